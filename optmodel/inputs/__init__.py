@@ -1,0 +1,1 @@
+"""Reading TOML, tables and time series as people save them."""
