@@ -1,0 +1,189 @@
+"""The `[series.NAME]` and `[time]` tables of an instance file."""
+
+from __future__ import annotations
+
+import codecs
+import datetime as dt
+import os
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
+
+from optmodel.inputs.section import Section
+from optmodel.inputs.zones import find_zone
+
+MIN_STEP_MINUTES = 5
+MAX_STEP_MINUTES = 1440
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+
+
+def _known_zone(name: str) -> str:
+    find_zone(name)
+    return name
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(codecs.lookup(name).name)
+    except LookupError:
+        raise ValueError(f'"{name}" is not an encoding. Try "utf-8", "cp1252" or "cp1250".') from None
+    return name
+
+
+def _moment(value: object) -> dt.datetime:
+    if isinstance(value, str):
+        try:
+            return dt.datetime.fromisoformat(value.strip())
+        except ValueError:
+            pass
+    elif isinstance(value, dt.datetime):
+        return value
+    elif isinstance(value, dt.date):
+        return dt.datetime.combine(value, dt.time())
+    raise ValueError(f'"{value}" is not a date. Write it like 2019-01-31 or 2019-01-31T06:00:00.')
+
+
+def _numbers(value: object) -> Any:
+    """A private copy of the numbers: a Series if they have time stamps, else a tuple."""
+    listed = isinstance(value, list | tuple | np.ndarray | pd.Series)
+    try:
+        numbers = pd.Series(value).astype("float64").copy() if listed else None
+    except (TypeError, ValueError):
+        numbers = None
+    if numbers is None or numbers.empty:
+        raise ValueError("must be a list of numbers, such as [4.2, 3.9, 5.0], or a pandas Series of numbers.")
+    if isinstance(numbers.index, pd.PeriodIndex):
+        return numbers.to_timestamp()
+    if numbers.index.inferred_type in ("datetime64", "datetime", "date"):
+        return numbers.set_axis(pd.DatetimeIndex(numbers.index))
+    if numbers.index.inferred_type == "string":
+        raise ValueError("has an index of text. Convert it with pandas.to_datetime, or pass a plain list.")
+    return tuple(numbers.tolist())
+
+
+def _numbers_as_json(values: Any) -> Any:
+    if isinstance(values, tuple):
+        return list(values)
+    return {"time": values.index.astype(str).tolist(), "value": values.tolist()}
+
+
+def _path_as_text(value: object) -> object:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
+Moment = Annotated[
+    dt.datetime,
+    PlainValidator(_moment),
+    PlainSerializer(lambda moment: moment.isoformat(), when_used="json"),
+    WithJsonSchema({"type": "string", "examples": ["2019-01-31", "2019-01-31T06:00:00"]}),
+]
+Numbers = Annotated[
+    Any,
+    PlainValidator(_numbers),
+    PlainSerializer(_numbers_as_json, when_used="json"),
+    WithJsonSchema({"type": "array", "items": {"type": "number"}, "minItems": 1}),
+]
+
+
+class SeriesSpec(Section):
+    """A quantity that varies in time: a column of a file, or a list of numbers."""
+
+    file: Annotated[str, BeforeValidator(_path_as_text)] | None = Field(
+        None, description="CSV file or workbook, relative to the instance file."
+    )
+    values: Numbers | None = Field(
+        None, description="In place of `file`: one number per step or, from Python, a pandas Series."
+    )
+    column: str | int | None = Field(
+        None, description="Name of the column, or its position from 1. Not needed if only one holds values."
+    )
+    sheet: str | int | None = Field(
+        None, description="Name of the workbook's sheet, or its position from 1. Not needed if only one fits."
+    )
+    unit: str | None = Field(
+        None,
+        description="Such as kW, MWh, GJ, MMBtu/h, ct/kWh, % or °F. Default: the unit in the header, "
+        "else the unit of the key that uses the series.",
+    )
+    gaps: Literal["error", "interpolate"] = Field(
+        "error", description="Whether missing values stop the run, or are filled linearly with a warning."
+    )
+    scale_to_mwh: float | None = Field(
+        None, gt=0, description="Scale a load so that it sums to this energy over the horizon."
+    )
+    timezone: ZoneName | None = Field(
+        None,
+        description='Clock of time stamps that carry no UTC offset, such as "Europe/Berlin" or "UTC+1". '
+        "Default: the zone in the header, else that of the study.",
+    )
+    time_column: str | int | None = Field(
+        None, description="Name or position of the column of time stamps. Default: the first with dates."
+    )
+    stamps: Literal["start", "end"] | None = Field(
+        None,
+        description="Which end of its interval a time stamp marks. Default: the start, unless the header "
+        "or hours counted from 1 to 24 say otherwise.",
+    )
+    step_minutes: float | None = Field(
+        None,
+        gt=0,
+        le=366 * MAX_STEP_MINUTES,
+        description="How long each value lasts. Default: the spacing of the time stamps or, without "
+        "stamps, the step of the study.",
+    )
+    date_order: DateOrder | None = Field(
+        None, description="How to read a date like 01/02/19. Needed only where the file leaves it open."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark. Needed only where every number looks like 1.234 or 1,234."
+    )
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description='Encoding of a text file, such as "cp1250". Default: detected.'
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_values(cls, given: object) -> object:
+        return {"values": given} if isinstance(given, list | tuple | np.ndarray | pd.Series) else given
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.file is None) == (self.values is None):
+            raise ValueError("needs either file or values, and not both.")
+        if self.file is None:
+            for key in ("column", "sheet", "time_column", "date_order", "decimal", "encoding"):
+                if getattr(self, key) is not None:
+                    raise ValueError(f"{key} describes a file, but the series is given as values.")
+        return self
+
+
+class TimeSpec(Section):
+    """The horizon and the step of a study. What is left out comes from the demand series."""
+
+    start: Moment | None = Field(None, description="Start of the first step. Default: that of the demand.")
+    end: Moment | None = Field(
+        None, description="End of the last step (exclusive). Default: that of the demand."
+    )
+    step_minutes: int | None = Field(
+        None,
+        ge=MIN_STEP_MINUTES,
+        le=MAX_STEP_MINUTES,
+        description="Length of a step. Default: the step of the demand, kept within 5 minutes and a day.",
+    )
+    timezone: ZoneName | None = Field(
+        None,
+        description='Clock of `start`, `end`, the results and series that name none, such as "Europe/Berlin" '
+        'or "UTC+1". Default: that of the demand.',
+    )
