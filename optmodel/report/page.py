@@ -1,0 +1,117 @@
+"""What a report says, whatever the kind of study, and its rendering as one offline HTML file.
+
+Every string in a `Page` is plain text: each output escapes it in its own way.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from optmodel.errors import OptmodelError
+from optmodel.report.charts import Chart, TimeChart
+from optmodel.report.quantities import Number
+from optmodel.report.strict_json import strict_json
+from optmodel.report.verdict import provenance, verdicts
+from optmodel.result import Findings
+
+if TYPE_CHECKING:
+    import jinja2
+
+ASSETS = Path(__file__).with_name("assets")
+
+Cell = str | Number
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: Cell
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] = ()
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers, and so align to the right."""
+        return [any(isinstance(row[i], Number) for row in self.rows) for i in range(len(self.header))]
+
+
+Block = str | Table | Chart | TimeChart
+"""A string is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    headline: str
+    """The answer, in one sentence."""
+    lead: str = ""
+    """The sentences that follow it."""
+    scope: str = ""
+    """What the study covers, such as its period."""
+    figures: Sequence[KeyFigure] = ()
+    sections: Sequence[Section] = ()
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
+
+    @property
+    def tables(self) -> list[Table]:
+        """The first is the main table, the one that the terminal shows."""
+        return [block for block in self.blocks if isinstance(block, Table)]
+
+
+def render_html(findings: Findings, page: Page) -> str:
+    """The page, with the status, audit, warnings and provenance that every kind of study shares."""
+    has_charts = any(isinstance(block, Chart | TimeChart) for block in page.blocks)
+    return _template().render(
+        findings=findings,
+        page=page,
+        verdicts=verdicts(findings),
+        provenance=provenance(findings),
+        style=_asset("report.css"),
+        scripts=[_plotly_js(), _asset("timechart.js"), _asset("report.js")] if has_charts else [],
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.tests["instance"] = isinstance
+    environment.filters["script_json"] = lambda value: strict_json(value).replace("<", "\\u003c")
+    block_types = {"Table": Table, "Chart": Chart, "TimeChart": TimeChart}
+    return environment.from_string(_asset("report.html"), globals=block_types)
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
+
+
+def _plotly_js() -> str:
+    """Plotly's script, found without importing its slow Python package."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise OptmodelError("The report's charts need Plotly. Install it with: pip install plotly")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes().decode()
