@@ -54,7 +54,7 @@ class Chart:
     def legend(self) -> list[LegendEntry]:
         entries = []
         for trace in self.traces:
-            colour = trace.get("marker", trace.get("line", {})).get("color")
+            colour = (trace.get("marker") or trace.get("line") or {}).get("color")
             if "name" in trace and isinstance(colour, str):
                 is_line = trace.get("mode") == "lines" and "stackgroup" not in trace
                 entries.append(LegendEntry(trace["name"], colour, is_line))
@@ -99,7 +99,7 @@ class TimeChart:
 
     @property
     def legend(self) -> list[LegendEntry]:
-        return [LegendEntry(each.name, each.colour, each.role == "line") for each in self.series]
+        return [LegendEntry(each.name, each.colour, each.role in ("line", "level")) for each in self.series]
 
     @property
     def steps_per_point(self) -> int:
@@ -131,11 +131,13 @@ class TimeChart:
             # On standard time, no hour of the axis is missing or drawn twice.
             first = first.tz_convert(None) + pd.Timedelta(minutes=utc_offsets_minutes(self.starts).min())
         start_ms, step_ms = round(first.timestamp() * 1000), self.step_minutes * 60_000
+        highest = max((each.values.max() for each in self.series if each.role == "level"), default=0)
         return {
             "startMs": start_ms,
             "endMs": start_ms + len(self.starts) * step_ms,
             "stepMs": step_ms * self.steps_per_point,
             "weeksMs": [start_ms + step * step_ms for step in self.weeks.values()],
+            "highestLevel": highest,
             "flow": {"title": plotly_text(self.y_title), "unit": plotly_text(self.unit)},
             "level": {"title": plotly_text(self.level_title), "unit": plotly_text(self.level_unit)},
             "series": [

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
 
-GREENS = ("#3a8659", "#9cc365", "#1f6660", "#7fc4ae")
+GREENS = ("#559e70", "#b1cf78", "#2c7569", "#7fc4ae")
 FOSSILS = ("#e0913f", "#80736a", "#b55a32", "#d4b483")
 BLUES = ("#3f7cb8", "#6c63b0", "#2b9bb3")
 INK = "#1d2733"

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from optmodel.report.dispatch_charts import dispatch_chart, load_duration_chart, monthly_charts
-from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
+from optmodel.report.page import Cell, KeyFigure, Page, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.result import Findings
 
@@ -28,6 +28,7 @@ def describe(findings: Findings) -> Page:
             monthly_section(findings),
             schedule_section(findings),
             load_duration_section(findings),
+            details_section(findings),
         ],
     )
 
@@ -38,7 +39,7 @@ def headline(findings: Findings) -> str:
     heat = f"{amount(_delivered_mwh(totals))} MWh of heat"
     proven = findings.status == "optimal" and findings.audit.passed
     if proven and not findings.details.get("custom_objective"):
-        return f"Run at least cost, the plant delivers {heat} for {cost}."
+        return f"The least-cost schedule delivers {heat} for {cost}."
     return f"This schedule delivers {heat} for {cost}."
 
 
@@ -91,15 +92,12 @@ def key_figures(findings: Findings) -> list[KeyFigure]:
 
 def plant_section(findings: Findings) -> Section:
     tables = [boiler_table(findings), cost_table(findings), balance_table(findings)]
-    tables += [fuel_table(findings), demand_table(findings)]
-    if findings.details["stores"]:
-        tables.append(store_table(findings))
-    return Section("Where the heat and the money go", [table for table in tables if table.rows])
+    return Section("Heat and cost", [table for table in tables if table.rows])
 
 
 def monthly_section(findings: Findings) -> Section:
-    blocks: list[Block] = [*monthly_charts(findings)] if len(findings.tables["monthly"]) > 1 else []
-    return Section("Month by month", [*blocks, period_table(findings)])
+    """Empty, and so left out of the page, for a period within one month."""
+    return Section("Month by month", monthly_charts(findings) if len(findings.tables["monthly"]) > 1 else [])
 
 
 def schedule_section(findings: Findings) -> Section:
@@ -108,6 +106,11 @@ def schedule_section(findings: Findings) -> Section:
 
 def load_duration_section(findings: Findings) -> Section:
     return Section("Base load and peak load", [load_duration_chart(findings)])
+
+
+def details_section(findings: Findings) -> Section:
+    tables = [period_table(findings), fuel_table(findings), demand_table(findings), store_table(findings)]
+    return Section("In detail", [table for table in tables if table.rows])
 
 
 def boiler_table(findings: Findings) -> Table:

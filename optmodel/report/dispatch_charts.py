@@ -100,7 +100,7 @@ def load_duration_chart(findings: Findings) -> Chart:
         y_title="Heat (MW)",
         traces=traces,
         layout={"xaxis": {"range": [0, len(order) * step_h], "tickformat": ",~f", "hoverformat": ",.0f"}},
-        note="Demand sorted from highest to lowest. The colours show what covers it, on average, at each load.",
+        note="Demand sorted from highest to lowest. The colours show what covers it, on average.",
         wide=True,
     )
 
@@ -122,8 +122,8 @@ def _by_month(title: str, unit: str, months: list[str], bars: list[Trace], top: 
     yaxis: dict[str, object] = {"rangemode": "tozero"}
     if top or not largest:
         yaxis["range"] = [0, top or 1]
-    if whole and largest < 5:
-        yaxis["dtick"] = None if top else 1
+    if whole and largest < 5 and not top:
+        yaxis["dtick"] = 1  # There are no half starts.
     return Chart(
         title=title,
         y_title=f"{unit} per month" if top is None else unit,

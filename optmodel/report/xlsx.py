@@ -61,7 +61,8 @@ class Styles:
         return self._ids.setdefault(style, len(self._ids))
 
     def xml(self) -> str:
-        formats, fonts, cells = [], [], []
+        formats: list[str] = []
+        fonts, cells = [], []
         # Excel reserves the first two fills, and the number formats below 164.
         fills = [f'<fill><patternFill patternType="{kind}"/></fill>' for kind in ("none", "gray125")]
         for style, i in self._ids.items():

@@ -76,7 +76,9 @@ function timeLayout(spec, view, binMs) {
     },
     yaxis: { title: { text: spec.flow.title }, domain: [hasLevels ? 0.29 : 0, 1], rangemode: "tozero" },
   };
-  if (hasLevels) layout.yaxis2 = { title: { text: spec.level.title }, domain: [0, 0.23], rangemode: "tozero" };
+  // One scale at every zoom, or a nearly empty store would look full.
+  const range = [0, 1.05 * spec.highestLevel || 1];
+  if (hasLevels) layout.yaxis2 = { title: { text: spec.level.title }, domain: [0, 0.23], range };
   return layout;
 }
 
