@@ -2,27 +2,38 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-import pandas as pd
 
+from optmodel.errors import InputError
+from optmodel.inputs.align import align
+from optmodel.inputs.horizon import DEFAULT_START, DEFAULT_STEP_MINUTES, StudyClock, step_edges
+from optmodel.inputs.intervals import Intervals, duration_text, equal_intervals, stamped_intervals
+from optmodel.inputs.raw_series import RawSeries, quantity_text, series_from_values
+from optmodel.inputs.series_file import select_columns, series_from_file
 from optmodel.inputs.series_specs import SeriesSpec, TimeSpec
+from optmodel.inputs.table import read_tables
 from optmodel.inputs.timeline import Timeline
+from optmodel.inputs.units import MODEL_UNITS, Quantity
+from optmodel.inputs.zones import find_zone
 
 __all__ = ["LoadedSeries", "Quantity", "SeriesSpec", "TimeSpec", "load_series"]
 
-Quantity = Literal["load", "energy_price", "co2_price", "co2_factor", "share", "temperature", "number"]
+_HOURS_IN_A_YEAR = (8760, 8784)
 
 
 @dataclass(frozen=True)
 class LoadedSeries:
     timeline: Timeline
     values: dict[str, np.ndarray]
+    """For each series, its mean over each step, in the model's unit."""
     readings: dict[str, dict[str, str]]
+    """For each series, how it was read: labels and their texts."""
     warnings: list[str]
 
 
@@ -34,26 +45,157 @@ def load_series(
     folder: Path,
     origin: str,
 ) -> LoadedSeries:
-    """Read clean series with ISO time stamps, or lists of numbers."""
-    step = time.step_minutes or 60
-    found = {}
-    for name in quantities:
-        spec = specs[name]
-        if spec.file is not None:
-            frame = pd.read_csv(folder / spec.file, sep=None, engine="python", index_col=0, parse_dates=True)
-            found[name] = frame[spec.column or frame.columns[0]]
-        elif isinstance(spec.values, tuple):
-            index = pd.date_range(time.start or "2025-01-01", periods=len(spec.values), freq=f"{step}min")
-            found[name] = pd.Series(spec.values, index)
-        else:
-            found[name] = spec.values
-    first = next((found[name].index for name in [*leading, *found]), None)
-    start = time.start or first[0]
-    end = time.end or first[-1] + (first[1] - first[0] if len(first) > 1 else pd.Timedelta(minutes=step))
-    starts = pd.date_range(start, end, freq=f"{step}min", inclusive="left")
+    """Read the series named in `quantities` and put them on the steps of the study.
+
+    The `leading` series (the demands) settle what `time` leaves open. Paths are relative to `folder`,
+    and messages call the instance `origin`.
+    """
+    raws = _read(specs, quantities, folder, origin)
+    leaders = [name for name in leading if name in raws] or list(raws)
+    warnings: list[str] = []
+    clock, placed = _place_stamped(raws, leaders, time)
+    deciding = [placed[name] for name in leaders if name in placed]
+    deciding = deciding or [_place_unstamped_leader(raws[name], time, clock) for name in leaders]
+    edges_s = step_edges(time, deciding, clock, origin, warnings)
+    timeline = clock.timeline(edges_s)
+
     values = {}
-    for name, series in found.items():
-        values[name] = series.resample(f"{step}min").mean().reindex(starts).ffill().to_numpy(float, copy=True)
-        if (energy_mwh := specs[name].scale_to_mwh) is not None:
-            values[name] *= energy_mwh / (values[name].sum() * step / 60)
-    return LoadedSeries(Timeline(starts, step), values, {name: {} for name in values}, [])
+    for name, raw in raws.items():
+        intervals = placed.get(name) or _place_unstamped(raw, edges_s, time, clock)
+        values[name] = _scaled(raw, align(raw, intervals, edges_s), timeline)
+        raw.reading |= _summary(raw, intervals, values[name], timeline)
+        warnings += raw.warnings
+    readings = {name: raw.reading for name, raw in raws.items()}
+    return LoadedSeries(timeline, values, readings, list(dict.fromkeys(warnings)))
+
+
+def _read(
+    specs: Mapping[str, SeriesSpec], quantities: Mapping[str, Quantity], folder: Path, origin: str
+) -> dict[str, RawSeries]:
+    read_once = cache(read_tables)
+    raws = {}
+    for name, quantity in quantities.items():
+        spec, key = specs[name], f"{origin}: series.{name}"
+        if spec.scale_to_mwh is not None and quantity != "load":
+            raise InputError(
+                f"{key}.scale_to_mwh is for loads, but this is used as {quantity_text(quantity)}."
+            )
+        if spec.file is None:
+            raw = series_from_values(spec, quantity, key)
+        else:
+            # Instances written on Windows keep working elsewhere.
+            path = folder / Path(spec.file.replace("\\", "/")).expanduser()
+            expected = "" if str(spec.column).isascii() else str(spec.column)
+            try:
+                tables = read_once(
+                    path, sheet=spec.sheet, encoding=spec.encoding, decimal=spec.decimal, expected=expected
+                )
+                selection = select_columns(tables, spec)
+            except InputError as error:
+                raise InputError(f"{key}: {error}") from None
+            raw = series_from_file(selection, spec, quantity, key)
+        if spec.timezone:
+            raw.zone = find_zone(spec.timezone)
+        if spec.step_minutes:
+            raw.step_s = max(1, round(spec.step_minutes * 60))
+        raws[name] = raw
+    return raws
+
+
+def _place_stamped(
+    raws: Mapping[str, RawSeries], leaders: list[str], time: TimeSpec
+) -> tuple[StudyClock, dict[str, Intervals]]:
+    """Settle the study's clock, and put the series that have stamps on it."""
+    lone_step_s = 60 * (time.step_minutes or DEFAULT_STEP_MINUTES)
+    placed = {}
+    for name, raw in raws.items():
+        if raw.stamps and (raw.zone or raw.stamps.offsets_s is not None):
+            placed[name] = stamped_intervals(raw, raw.stamps, None, lone_step_s)
+    zones = [find_zone(time.timezone)] if time.timezone else []
+    zones += [raws[name].zone or placed[name].clock.zone for name in leaders if name in placed]
+    zones += [moment.tzinfo for moment in (time.start, time.end) if moment and moment.tzinfo]
+    zone = next(iter(zones), None)
+
+    for name, raw in raws.items():
+        if raw.stamps and name not in placed:
+            placed[name] = stamped_intervals(raw, raw.stamps, zone, lone_step_s)
+            if zone and not time.timezone and placed[name].located:
+                raw.warnings.append(
+                    f"{raw.label} names no time zone and is read in {zone}. If not, set timezone."
+                )
+    if zone:
+        clock = StudyClock(zone, located=True)
+        for name, intervals in placed.items():
+            if not intervals.located:
+                placed[name] = intervals.moved_to(clock.around(intervals.starts_s).standard_offset_s)
+        return clock, placed
+
+    for name, intervals in placed.items():
+        if intervals.located:
+            raws[name].warnings.append(
+                f"{raws[name].label} is in {intervals.clock.zone}, but the demand names no time zone. "
+                "Both are taken to have the same standard time. If they do not, set timezone in [time]."
+            )
+    rule = next((placed[name].clock.zone for name in leaders if name in placed), dt.UTC)
+    return StudyClock(rule, located=False), {
+        name: intervals.moved_to(0) for name, intervals in placed.items()
+    }
+
+
+def _place_unstamped_leader(raw: RawSeries, time: TimeSpec, clock: StudyClock) -> Intervals:
+    count = len(raw.lines)
+    step_s = raw.step_s or 60 * (time.step_minutes or DEFAULT_STEP_MINUTES)
+    if time.start or not time.end:
+        start_s = clock.seconds(time.start or DEFAULT_START)
+    else:
+        start_s = clock.seconds(time.end) - count * step_s
+    if not time.start:
+        raw.warnings.append(
+            f"{raw.label} has no time stamps and is read as steps of {duration_text(step_s)} from "
+            f"{clock.text(start_s)}. To change this, set start and step_minutes in [time]."
+        )
+    return equal_intervals(count, start_s, step_s, clock.around(np.array([start_s])))
+
+
+def _place_unstamped(raw: RawSeries, edges_s: np.ndarray, time: TimeSpec, clock: StudyClock) -> Intervals:
+    """Values without stamps begin with the study."""
+    count, horizon_s = len(raw.lines), int(edges_s[-1] - edges_s[0])
+    step_s = raw.step_s or int(edges_s[1] - edges_s[0])
+    needed = -(-horizon_s // step_s)
+    subject = f"{raw.label} has {count:,} values without time stamps"
+    cure = f"If a value does not last {duration_text(step_s)}, set step_minutes for this series."
+    if count < needed:
+        raise InputError(
+            f"{subject}, but the study needs {needed:,}. Add values, or shorten the horizon. {cure}"
+        )
+    if count > needed:
+        raw.warnings.append(f"{subject}, of which the study uses the first {needed:,}. {cure}")
+    elif count in _HOURS_IN_A_YEAR and step_s != 3600 and not raw.step_s and not time.end:
+        raw.warnings.append(f"{subject}, as many as a year has hours. {cure}")
+    raw.reading["dates"] = "none: the first value belongs to the start of the study"
+    return equal_intervals(count, int(edges_s[0]), step_s, clock.around(edges_s))
+
+
+def _scaled(raw: RawSeries, values: np.ndarray, timeline: Timeline) -> np.ndarray:
+    if raw.spec.scale_to_mwh is None:
+        return values
+    total_mwh = values.sum() * timeline.step_h
+    if total_mwh == 0:
+        raise InputError(
+            f"{raw.label}: {raw.title} is zero throughout the horizon, so scale_to_mwh cannot scale it."
+        )
+    factor = raw.spec.scale_to_mwh / total_mwh
+    raw.reading["scaled"] = f"by {factor:.6g}, from {total_mwh:,.1f} MWh"
+    return values * factor
+
+
+def _summary(raw: RawSeries, intervals: Intervals, values: np.ndarray, timeline: Timeline) -> dict[str, str]:
+    unit = MODEL_UNITS[raw.quantity]
+    summary = {
+        "step": duration_text(intervals.step_s),
+        "span": f"{intervals.text(intervals.starts_s[0])} to {intervals.text(intervals.ends_s[-1])}",
+        "values": f"min {values.min():.6g}, mean {values.mean():.6g}, max {values.max():.6g} {unit}".strip(),
+    }
+    if raw.quantity == "load":
+        summary["total"] = f"{values.sum() * timeline.step_h:,.1f} MWh"
+    return summary

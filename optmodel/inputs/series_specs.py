@@ -19,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from optmodel.inputs.limits import FIRST_YEAR, LAST_YEAR
 from optmodel.inputs.section import Section
 from optmodel.inputs.zones import find_zone
 
@@ -54,6 +55,13 @@ def _moment(value: object) -> dt.datetime:
     raise ValueError(f'"{value}" is not a date. Write it like 2019-01-31 or 2019-01-31T06:00:00.')
 
 
+def _plausible_moment(value: object) -> dt.datetime:
+    moment = _moment(value)
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise ValueError(f"the year {moment.year} is not between {FIRST_YEAR} and {LAST_YEAR}.")
+    return moment
+
+
 def _numbers(value: object) -> Any:
     """A private copy of the numbers: a Series if they have time stamps, else a tuple."""
     listed = isinstance(value, list | tuple | np.ndarray | pd.Series)
@@ -85,7 +93,7 @@ def _path_as_text(value: object) -> object:
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 Moment = Annotated[
     dt.datetime,
-    PlainValidator(_moment),
+    PlainValidator(_plausible_moment),
     PlainSerializer(lambda moment: moment.isoformat(), when_used="json"),
     WithJsonSchema({"type": "string", "examples": ["2019-01-31", "2019-01-31T06:00:00"]}),
 ]

@@ -37,7 +37,7 @@ def zone_in_header(header: str) -> dt.tzinfo | None:
     """The zone that a header such as "MTU (CET/CEST)" or "time_utc" names, if any."""
     if named := _NAMED_IN_HEADER.search(header):
         name = named[0]
-    elif found := _IN_HEADER.search(header):
+    elif found := _IN_HEADER.search(re.sub(r"(?<=[a-z])(?=[A-Z]{3})", " ", header)):
         name = found["fixed"] or found["code"].upper().replace("MEZ", "CET")
     else:
         return None
