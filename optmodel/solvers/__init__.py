@@ -1,0 +1,1 @@
+"""Solvers behind one outcome type. Nothing here knows about heat."""

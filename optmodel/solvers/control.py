@@ -1,0 +1,83 @@
+"""When a search must stop, and whom it tells how far it has come."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    objective: float | None = None
+    bound: float | None = None
+    done: float | None = None
+    """The share of the stage that is done, where that is known."""
+
+
+class OutOfTime(Exception):
+    """The time ran out, or the user interrupted, in a stage that has no partial answer to give."""
+
+
+@dataclass(frozen=True)
+class Control:
+    gap: float = 0.001
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    listener: Callable[[Progress], None] | None = None
+    interrupted: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.interrupted.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds_left == 0
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
+
+    def quiet(self, seconds: float = math.inf) -> Control:
+        """For a side calculation: it reports nothing, and gets `seconds` at most."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds), listener=None)
+
+    def with_grace(self, seconds: float) -> Control:
+        """For the last step that secures a solution: it gets `seconds` even when the time is up."""
+        if self.seconds_left > seconds:
+            return self
+        return replace(self, deadline=time.monotonic() + seconds, interrupted=threading.Event())
+
+    def report(
+        self, stage: str, objective: float = math.inf, bound: float = -math.inf, done: float | None = None
+    ) -> None:
+        if self.listener:
+            self.listener(Progress(stage, finite_or_none(objective), finite_or_none(bound), done))
+
+    @contextmanager
+    def stopping_on_interrupt(self) -> Iterator[None]:
+        """Let a first Ctrl-C end the search as the time limit would. A second one aborts."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            if self.interrupted.is_set():
+                raise KeyboardInterrupt
+            self.interrupted.set()
+
+        before = signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, before)
+
+
+def finite_or_none(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

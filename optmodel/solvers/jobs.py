@@ -1,0 +1,112 @@
+"""Run a function in a process of its own, so that a deadline holds whatever the function does.
+
+`multiprocessing` would import the user's script again in every child, and a thread cannot be stopped.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Generic, Self, TypeVar
+
+from optmodel.errors import SolverError
+from optmodel.solvers.control import Control
+
+Message = TypeVar("Message")
+Process = subprocess.Popen[bytes]
+
+_POLL_S = 0.05
+_idle: list[Process] = []  # Starting a process costs more than solving a small model, so they are reused.
+
+
+class Job(Generic[Message]):
+    """Starts `function(*arguments, send)` at once. Leaving the `with` block kills it if it still runs."""
+
+    def __init__(self, function: Callable[..., None] | str, *arguments: Any) -> None:
+        """`function` may be given as "module:name", which spares this process the import."""
+        name = function if isinstance(function, str) else f"{function.__module__}:{function.__name__}"
+        self._process = _idle_or_new_process()
+        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._finished = False
+        request = pickle.dumps((name, arguments), pickle.HIGHEST_PROTOCOL)
+        self._courier = threading.Thread(target=self._exchange, args=(request,), daemon=True)
+        self._courier.start()
+
+    def messages(self, control: Control) -> Iterator[Message]:
+        """What the function sends, until it returns or the time is up."""
+        while not self._finished and not (control.expired and self._replies.empty()):
+            try:
+                kind, content = self._replies.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            if kind == "failed":
+                raise content
+            if kind == "finished":
+                self._finished = True
+            else:
+                yield content
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._finished:
+            _idle.append(self._process)
+        else:
+            self._process.kill()
+            self._courier.join()
+            _close(self._process)
+
+    def _exchange(self, request: bytes) -> None:
+        assert self._process.stdin and self._process.stdout
+        try:
+            self._process.stdin.write(request)
+            self._process.stdin.flush()
+            kind = "message"
+            while kind == "message":
+                kind, content = pickle.load(self._process.stdout)
+                self._replies.put((kind, content))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            error = SolverError("The solver's process ended early. It may have run out of memory.")
+            self._replies.put(("failed", error))
+
+
+def _idle_or_new_process() -> Process:
+    with suppress(IndexError):
+        while (process := _idle.pop()).poll() is not None:
+            _close(process)
+        return process
+    paths = [*filter(None, sys.path), str(Path(__file__).parents[2])]
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "optmodel.solvers.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+        # Ctrl-C is for the parent, which decides what to keep.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def _close(process: Process) -> None:
+    process.kill()
+    with suppress(OSError), process:  # Closes the pipes and waits.
+        pass
+
+
+@atexit.register
+def _close_idle() -> None:
+    while _idle:
+        _close(_idle.pop())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
