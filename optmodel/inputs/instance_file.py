@@ -1,0 +1,93 @@
+"""Read an instance file, and change keys in it."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from optmodel.errors import InputError
+
+MOST_BYTES = 20_000_000
+_HINTS = (
+    (r'"[^"]*\\', "A backslash starts an escape: write paths with /, or in 'single quotes'."),
+    (r"=\s*-?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
+    ("[\u201c\u201d\u201e\u2018\u2019]", 'Use straight quotes (").'),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"=\s*[^\W\d]", 'Put text in "quotes".'),
+    (r"=\s*[\d.]+\s*[^\d\s.#]", "Give the number alone: the key names its unit."),
+    (r"^\s*(\[[^\]\"]*[^\w\].\"-]|[^=\"]*[^\x00-\x7f])", 'Put a name with spaces or accents in "quotes".'),
+)
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"{path}: is larger than {MOST_BYTES // 10**6} MB. Move the data to CSV files.")
+        text = _decode(path.read_bytes(), path)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path, or start one with `optmodel new`.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a .toml instance file.") from None
+    # Web pages and word processors bring no-break spaces, and old editors bare carriage returns.
+    lines = re.split(r"\r\n|\r|\n", re.sub(r"(?m)^\xa0+|\xa0+(?==)|(?<==)\xa0+", " ", text))
+    try:
+        return tomllib.loads("\n".join(lines))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_fault(path, lines, str(error))) from None
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML where it is that, and otherwise plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with each dotted key set to its value."""
+    changed = dict(document)
+    for key, value in overrides.items():
+        *parents, last = [
+            quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)
+        ] or [""]
+        table = changed
+        for parent in parents:
+            inner = table.get(parent, {})
+            if not isinstance(inner, Mapping):
+                raise InputError(
+                    f"Cannot set {key}: {parent} is a value, not a table. Set {parent} as a whole."
+                )
+            table[parent] = table = dict(inner)
+        table[last] = value
+    return changed
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return raw.decode("utf-32", errors="replace")
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", errors="replace")
+    if b"\0" in raw[:2]:
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
+    if b"\0" in raw:
+        raise InputError(f"{path}: is not a text file. Name the .toml instance file, not its data.")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:  # Notepad's "ANSI". Only names and comments can differ by code page.
+        return raw.decode("cp1252", errors="replace")
+
+
+def _syntax_fault(path: Path, lines: list[str], message: str) -> str:
+    if path.suffix.lower() in (".csv", ".tsv"):
+        return f"{path}: is a table. Name the .toml instance file; `optmodel new` copies one to start from."
+    place = re.search(r" \(at line (\d+), column \d+\)", message)
+    if not place:
+        return f"{path}: {message}. Close every quote and bracket."
+    line = lines[int(place[1]) - 1].strip()
+    hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), "Write key = value.")
+    if "twice" in message or "overwrite" in message:
+        hint = "Give each table and key once."
+    return f"{path}, line {place[1]}: {message[: place.start()]} in `{line[:80]}`. {hint}"
