@@ -1,0 +1,1 @@
+"""Pure functions that take floats, arrays and Pyomo expressions alike."""

@@ -1,0 +1,1 @@
+"""Heat plants: how to run them."""

@@ -1,0 +1,77 @@
+"""What the model asks of every part of a plant."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pyomo.core as pyo
+from pyomo.core.base.block import BlockData, declare_custom_block
+from pyomo.core.expr import LinearExpression
+
+from optmodel.inputs.section import Section
+from optmodel.solvers.outcome import Vector
+
+if TYPE_CHECKING:
+    from optmodel.plant.instance import Plant
+
+Relation: TypeAlias = Any
+"""An equation or inequality of Pyomo expressions."""
+Decisions: TypeAlias = dict[str, Vector]
+"""The values of one component's variables in every step, by the variable's name."""
+
+MOST_MW = 1e6
+"""Far above any plant, and well within what solvers handle."""
+
+
+@dataclass
+class Balance:
+    """Collects the terms of the heat balance: what is supplied equals what is drawn, in every step."""
+
+    supplied_mw: list[Any] = field(default_factory=list)
+    drawn_mw: list[Any] = field(default_factory=list)
+
+
+@declare_custom_block("ComponentBlock")
+class ComponentBlockData(BlockData):
+    """A Pyomo block that can put off variables which most models never use, until someone asks for one."""
+
+    def add_on_first_use(self, names: Iterable[str], add: Callable[[Any], None]) -> None:
+        self.__dict__.setdefault("_put_off", {}).update(dict.fromkeys(names, add))
+
+    def __getattr__(self, name: str) -> Any:
+        put_off = self.__dict__.get("_put_off", {})
+        if name not in put_off:
+            return super().__getattr__(name)
+        add = put_off[name]
+        self.__dict__["_put_off"] = {other: step for other, step in put_off.items() if step is not add}
+        add(self)
+        return getattr(self, name)
+
+
+if TYPE_CHECKING:
+    ComponentBlock = pyo.Block  # The decorator above defines it.
+
+
+class Component(Section):
+    @abstractmethod
+    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+        """Give the block its variables, its constraints and its `cost`, and enter it in the balance."""
+
+    @abstractmethod
+    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+        """The component's columns of the schedule, each named `<quantity>_<unit>`."""
+
+
+def weighted_sum(weights: Vector, variable: pyo.Var) -> LinearExpression:
+    """sum(weights[t] * variable[t] for t in steps)"""
+    terms = zip(weights.tolist(), variable.values(), strict=True)
+    return LinearExpression([weight * entry for weight, entry in terms if weight])
+
+
+def variable_up_to(upper: Vector) -> pyo.Var:
+    """A variable between 0 and upper[t] in each step t."""
+    limits = upper.tolist()
+    return pyo.Var(range(len(limits)), bounds=lambda _, t: (0.0, limits[t]))

@@ -1,0 +1,146 @@
+"""Heat stores."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+import pyomo.core as pyo
+from pydantic import Field, model_validator
+
+from optmodel.inputs.section import KeyFault
+from optmodel.physics import tank
+from optmodel.plant.components.component import MOST_MW, Balance, Component, Decisions, Relation
+from optmodel.solvers.outcome import Vector
+
+if TYPE_CHECKING:
+    from optmodel.plant.instance import Plant
+
+
+class Store(Component):
+    """level[t] = level[t-1] * (1 - loss_per_hour)^hours + net_charge[t] * hours
+
+    0 <= level[t] <= capacity,    -max_discharge_mw <= net_charge[t] <= max_charge_mw
+
+    With one signed flow, a store cannot dump heat by charging and discharging at once.
+    """
+
+    max_charge_mw: float | None = Field(
+        None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit."
+    )
+    max_discharge_mw: float | None = Field(
+        None, ge=0, le=MOST_MW, description="Fastest discharging. By default no limit."
+    )
+    initial_mwh: float = Field(0.0, ge=0, description="Level before the first step.")
+    final: Literal["initial", "free"] = Field(
+        "initial", description="Whether the last level must be at least the initial one."
+    )
+
+    @property
+    @abstractmethod
+    def full_mwh(self) -> float:
+        """The level of the full store."""
+
+    @property
+    @abstractmethod
+    def hourly_loss(self) -> float:
+        """The share of the level that is lost in an hour."""
+
+    @property
+    def least_final_mwh(self) -> float:
+        return self.initial_mwh if self.final == "initial" else 0.0
+
+    def retention(self, hours: float) -> float:
+        return float((1 - self.hourly_loss) ** hours)
+
+    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+        steps, hours = plant.timeline.steps, plant.timeline.step_h
+        retention = self.retention(hours)
+        least_mw = None if self.max_discharge_mw is None else -self.max_discharge_mw
+        level = block.level = pyo.Var(steps, bounds=(0.0, self.full_mwh))
+        net_charge = block.net_charge = pyo.Var(steps, bounds=(least_mw, self.max_charge_mw))
+        block.cost = pyo.Expression(expr=0.0)
+        balance.drawn_mw.append(net_charge)
+
+        @block.Constraint(steps)
+        def energy_balance(_: pyo.Block, t: int) -> Relation:
+            before = level[t - 1] if t else self.initial_mwh
+            return level[t] - retention * before - hours * net_charge[t] == 0
+
+        if self.least_final_mwh:
+            block.final_level = pyo.Constraint(expr=level[steps[-1]] >= self.least_final_mwh)
+
+    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+        return {
+            "charge_mw": np.maximum(decisions["net_charge"], 0),
+            "discharge_mw": np.maximum(-decisions["net_charge"], 0),
+            "level_mwh": decisions["level"],
+        }
+
+    def _check_initial_level(self) -> Self:
+        if self.initial_mwh > self.full_mwh:
+            raise KeyFault(
+                "initial_mwh", f"({self.initial_mwh}) is above the capacity ({self.full_mwh:.6g} MWh)."
+            )
+        return self
+
+
+class GenericStore(Store):
+    """A store given by its capacity and its loss."""
+
+    type: Literal["generic"]
+    capacity_mwh: float = Field(ge=0, le=1e9, description="Heat in the full store.")
+    loss_per_hour: float = Field(0.0, ge=0, lt=1, description="Share of the level that is lost in an hour.")
+
+    @property
+    def full_mwh(self) -> float:
+        return self.capacity_mwh
+
+    @property
+    def hourly_loss(self) -> float:
+        return self.loss_per_hour
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        return self._check_initial_level()
+
+
+class HotWaterTank(Store):
+    """An upright cylindrical tank, hot above and cold below.
+
+    Full, it loses U * surface * (hot_c - ambient_c). The loss falls in proportion to the level.
+    """
+
+    type: Literal["hot_water"]
+    volume_m3: float = Field(ge=0, le=1e9, description="Volume of water.")
+    hot_c: float = Field(gt=0, le=200, description="Temperature at the top.")
+    cold_c: float = Field(ge=0, le=200, description="Temperature at the bottom: the network's return.")
+    ambient_c: float = Field(10.0, ge=-60, le=60, description="Mean temperature around the tank.")
+    height_to_diameter: float = Field(1.0, ge=0.01, le=100, description="Shape of the tank.")
+    insulation_mm: float = Field(200.0, ge=0, description="Thickness of the insulation.")
+    insulation_w_per_mk: float = Field(
+        0.04, gt=0, description="Its conductivity: 0.04 for rock wool, 0.025 for polyurethane."
+    )
+
+    @property
+    def full_mwh(self) -> float:
+        return float(tank.capacity_mwh(self.volume_m3, self.hot_c, self.cold_c))
+
+    @property
+    def hourly_loss(self) -> float:
+        if self.volume_m3 == 0:
+            return 0.0
+        diameter_m = tank.diameter_m(self.volume_m3, self.height_to_diameter)
+        surface_m2 = tank.surface_m2(diameter_m, diameter_m * self.height_to_diameter)
+        wall_w_per_m2k = tank.wall_w_per_m2k(self.insulation_mm, self.insulation_w_per_mk)
+        loss_mw = wall_w_per_m2k * surface_m2 * (self.hot_c - self.ambient_c) / 1e6
+        return -math.expm1(-loss_mw / self.full_mwh)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, colder_c in (("cold_c", self.cold_c), ("ambient_c", self.ambient_c)):
+            if colder_c >= self.hot_c:
+                raise KeyFault(key, f"({colder_c}) should be below hot_c ({self.hot_c}).")
+        return self._check_initial_level()

@@ -1,0 +1,176 @@
+"""A plant with its time series read and aligned."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from optmodel.errors import InputError
+from optmodel.inputs.instance import Instance
+from optmodel.inputs.series import Quantity, load_series
+from optmodel.inputs.timeline import Timeline
+from optmodel.inputs.validation import validate
+from optmodel.plant.components.boiler import Boiler
+from optmodel.plant.components.component import Component
+from optmodel.plant.components.cooler import Cooler
+from optmodel.plant.schema import PlantSpec
+from optmodel.plant.varying import series_uses
+from optmodel.solvers.outcome import Vector
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plant(Instance):
+    spec: PlantSpec = field(repr=False)
+    timeline: Timeline = field(repr=False)
+    series: Mapping[str, Vector] = field(repr=False)
+
+    def values(self, value: float | str) -> Vector:
+        """A number or a named series, in every step."""
+        return self.series[value] if isinstance(value, str) else np.full(len(self.timeline), float(value))
+
+    @cached_property
+    def load_mw(self) -> Vector:
+        return np.sum([self.values(demand.load_mw) for demand in self.spec.demands.values()], axis=0)
+
+    @property
+    def components(self) -> dict[str, Component]:
+        return {**self.spec.demands, **self.spec.units, **self.spec.stores}
+
+    @property
+    def boilers(self) -> dict[str, Boiler]:
+        return {name: unit for name, unit in self.spec.units.items() if isinstance(unit, Boiler)}
+
+    @property
+    def coolers(self) -> dict[str, Cooler]:
+        return {name: unit for name, unit in self.spec.units.items() if isinstance(unit, Cooler)}
+
+    def moment(self, when: datetime | date) -> pd.Timestamp:
+        """A time from the instance file, on the clock of the steps."""
+        stamp, zone = pd.Timestamp(when), self.timeline.starts.tz
+        if stamp.tz is None or zone is None:
+            return stamp.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+        return stamp.tz_convert(zone)
+
+    def steps_within(self, start: datetime | date, end: datetime | date) -> NDArray[np.bool_]:
+        """The steps that overlap a span of time."""
+        starts, step = self.timeline.starts, pd.Timedelta(minutes=self.timeline.step_minutes)
+        return (starts < self.moment(end)) & (starts + step > self.moment(start))
+
+    def with_sections(self, **sections: Any) -> Self:
+        """A variant of the plant, such as `with_sections(stores={})`."""
+        return replace(self, spec=self.spec.model_copy(update=sections))
+
+    def with_keys(self, group: str, name: str, **keys: Any) -> Self:
+        """A variant with other keys in one component."""
+        members = getattr(self.spec, group)
+        return self.with_sections(**{group: members | {name: members[name].model_copy(update=keys)}})
+
+
+def load_plant(document: Mapping[str, Any], folder: Path, origin: str) -> Plant:
+    spec = validate(PlantSpec, _with_series_named(document), origin)
+    leading = [demand.load_mw for demand in spec.demands.values() if isinstance(demand.load_mw, str)]
+    loaded = load_series(spec.series, _quantities(spec, origin), leading, spec.time, folder, origin)
+    plant = Plant(
+        kind=spec.kind,
+        name=spec.name or Path(origin).stem,
+        currency=spec.currency,
+        origin=origin,
+        input_hash=_hash(spec, loaded.timeline, loaded.values),
+        spec=spec,
+        timeline=loaded.timeline,
+        series=loaded.values,
+    )
+    _check_ranges(plant)
+    readings = {f"series.{name}": reading for name, reading in loaded.readings.items()}
+    return replace(
+        plant, readings=readings | _readings(plant), warnings=(*loaded.warnings, *_warnings(plant))
+    )
+
+
+def _with_series_named(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Move each pandas Series that stands in place of a number to [series], under its dotted key."""
+    found: dict[str, pd.Series] = {}
+
+    def named(value: Any, key: str) -> Any:
+        if isinstance(value, pd.Series):
+            found[key] = value
+            return key
+        if isinstance(value, Mapping):
+            return {inner: named(entry, f"{key}.{inner}") for inner, entry in value.items()}
+        return value
+
+    moved = {key: value if key == "series" else named(value, key) for key, value in document.items()}
+    return moved | {"series": {**moved.get("series", {}), **found}} if found else moved
+
+
+def _quantities(spec: PlantSpec, origin: str) -> dict[str, Quantity]:
+    quantities: dict[str, Quantity] = {}
+    for key, name, varies in series_uses(spec):
+        if quantities.setdefault(name, varies.quantity) != varies.quantity:
+            other = quantities[name].replace("_", " ")
+            raise InputError(
+                f'{origin}: {key} names "{name}", which is a {other}. Give it a series of its own.'
+            )
+    return quantities
+
+
+def _check_ranges(plant: Plant) -> None:
+    for key, name, varies in series_uses(plant.spec):
+        values = plant.series[name]
+        for step in np.flatnonzero((values < varies.lowest) | (values > varies.highest))[:1]:
+            place = f'{key} is {values[step]:g} at {plant.timeline.label(step)}, from series "{name}"'
+            raise InputError(f"{plant.origin}: {place}. {varies.cure}")
+    for name, boiler in plant.boilers.items():
+        for number, outage in enumerate(boiler.maintenance, start=1):
+            if plant.moment(outage.end) <= plant.moment(outage.start):
+                raise InputError(
+                    f"{plant.origin}: units.{name}.maintenance.{number}.end ({outage.end}) is not after its start. "
+                    "Give the first moment at which the boiler is back."
+                )
+
+
+def _warnings(plant: Plant) -> Iterator[str]:
+    for name in plant.spec.series:
+        if name not in plant.series:
+            yield f"series.{name} is not used."
+    for name, boiler in plant.boilers.items():
+        for outage in boiler.maintenance:
+            if not plant.steps_within(outage.start, outage.end).any():
+                yield f"The maintenance of {name} from {outage.start} lies outside the horizon."
+    peak_mw, installed_mw = plant.load_mw.max(), sum(boiler.max_mw for boiler in plant.boilers.values())
+    if installed_mw and peak_mw > 50 * installed_mw:
+        yield f"The load peaks at {peak_mw:,.0f} MW, with {installed_mw:g} MW of boilers. Check the series' unit."
+
+
+def _readings(plant: Plant) -> dict[str, dict[str, str]]:
+    timeline, load_mw = plant.timeline, plant.load_mw
+    parts = {
+        "horizon": f"{timeline.label(0)} to {timeline.end:%Y-%m-%d %H:%M}",
+        "steps": f"{len(timeline):,} of {timeline.step_minutes} min",
+        "load": f"{load_mw.sum() * timeline.step_h:,.0f} MWh, {load_mw.min():.4g} to {load_mw.max():.4g} MW",
+    }
+    for name, boiler in plant.boilers.items():
+        out_h = (boiler.available_mw(plant) == 0).sum() * timeline.step_h
+        parts[f"units.{name}"] = f"{boiler.min_mw:g} to {boiler.max_mw:g} MW of heat from {boiler.fuel}"
+        parts[f"units.{name}"] += f"; may not run in {out_h:,g} h" if out_h else ""
+    for name, store in plant.spec.stores.items():
+        parts[f"stores.{name}"] = f"{store.full_mwh:.4g} MWh, loses {1 - store.retention(24):.2%} a day"
+    return {"plant": parts}
+
+
+def _hash(spec: PlantSpec, timeline: Timeline, series: Mapping[str, Vector]) -> str:
+    """The same for the same plant and numbers, however the files were saved."""
+    keys = spec.model_dump_json(exclude={"series", "time"}, exclude_defaults=True)
+    digest = hashlib.sha256(f"{keys} {timeline.label(0)} {timeline.step_minutes} {len(timeline)}".encode())
+    for name in sorted(series):
+        digest.update((series[name].round(9) + 0.0).tobytes())
+    return digest.hexdigest()

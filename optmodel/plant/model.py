@@ -1,0 +1,58 @@
+"""The Pyomo model of a plant: the one statement of the dispatch problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from optmodel.plant.components.component import Balance, Component, ComponentBlock, Relation
+from optmodel.plant.instance import Plant
+from optmodel.plant.schedule import Operation
+from optmodel.solvers.control import Control
+
+_GROUPS = ("demands", "units", "stores")
+
+
+def build_model(plant: Plant, control: Control) -> pyo.ConcreteModel:
+    """Minimise the cost of all components, with the heat supplied equal to the heat drawn in every step."""
+    with PauseGC():
+        model = pyo.ConcreteModel(name=plant.name)
+        model.steps = pyo.RangeSet(0, len(plant.timeline) - 1)
+        model.step_h = pyo.Param(initialize=plant.timeline.step_h, within=pyo.PositiveReals)
+        for group in _GROUPS:
+            model.add_component(group, ComponentBlock(list(getattr(plant.spec, group))))
+        balance = Balance()
+        for _, component, block in blocks(model, plant):
+            control.check()
+            component.add_to(block, plant, balance)
+
+        @model.Constraint(model.steps)
+        def heat_balance(_: pyo.Block, t: int) -> Relation:
+            surplus_mw = sum(flow[t] for flow in balance.supplied_mw)
+            for flow in balance.drawn_mw:
+                surplus_mw -= flow[t]
+            return surplus_mw == 0
+
+        model.cost = pyo.Expression(expr=sum(block.cost for _, _, block in blocks(model, plant)))
+        model.objective = pyo.Objective(expr=model.cost)
+    return model
+
+
+def blocks(model: pyo.ConcreteModel, plant: Plant) -> Iterator[tuple[str, Component, pyo.Block]]:
+    for group in _GROUPS:
+        for name, component in getattr(plant.spec, group).items():
+            yield name, component, model.component(group)[name]
+
+
+def read_operation(model: pyo.ConcreteModel, plant: Plant) -> Operation:
+    """The values of a solved model."""
+    return {
+        name: {
+            variable.local_name: np.array([entry.value for entry in variable.values()], dtype=float)
+            for variable in block.component_objects(pyo.Var, descend_into=False)
+        }
+        for name, _, block in blocks(model, plant)
+    }

@@ -1,0 +1,20 @@
+"""The schedule: what every part of a plant does in every step."""
+
+from typing import TypeAlias
+
+import pandas as pd
+
+from optmodel.plant.components.component import Decisions
+from optmodel.plant.instance import Plant
+
+Operation: TypeAlias = dict[str, Decisions]
+"""The decisions of each component, by its name."""
+
+
+def schedule_table(plant: Plant, operation: Operation) -> pd.DataFrame:
+    columns = {
+        f"{name}.{quantity}": values
+        for name, component in plant.components.items()
+        for quantity, values in component.columns(operation.get(name, {}), plant).items()
+    }
+    return pd.DataFrame({"time": plant.timeline.starts, **columns})

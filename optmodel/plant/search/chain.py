@@ -1,0 +1,55 @@
+"""A plant with one store, reduced to what the recursion needs: energy and cost per step."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optmodel.solvers.outcome import Vector
+
+
+class Chain(NamedTuple):
+    """In each step: level = retention * level before + the sum of all offers taken - demand.
+
+    An offer is the cost of one component against the heat it gives, as a piecewise-linear function.
+    The first offers belong to units with a switch, and count only while their unit is on.
+    """
+
+    pieces: NDArray[np.float64]
+    """By step, the pieces of all offers. A piece that is not on offer has its left end above its right."""
+    first_piece: NDArray[np.int64]
+    """By offer, with one more entry for the end."""
+    demand_mwh: Vector
+
+    must_run: NDArray[np.bool_]
+    """By step and switched unit."""
+    initially_on: NDArray[np.bool_]
+    start_cost: Vector
+    up_moves: NDArray[np.int64]
+    down_moves: NDArray[np.int64]
+    """The minimum times, counted in chances to switch."""
+    steps_per_move: NDArray[np.int64]
+    """Steps from one chance to the next."""
+
+    retention: float
+    capacity_mwh: float
+    most_charged_mwh: float
+    most_discharged_mwh: float
+    initial_mwh: float
+    least_final_mwh: float
+
+    slack_mwh: float
+    """Every limit is wider by this hair, so that rounding cannot cut off a schedule that just fits."""
+    tolerance: float
+    """How far simplifying may lower the cost in a step."""
+
+
+class Path(NamedTuple):
+    """The cheapest way through a chain. Without one, `bound` is infinite and the arrays mean nothing."""
+
+    bound: float
+    on: NDArray[np.float64]
+    """By step and switched unit."""
+    given_mwh: NDArray[np.float64]
+    """By step and offer."""
+    level_mwh: Vector
