@@ -1,0 +1,41 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optmodel.errors import InputError
+from optmodel.inputs.instance import Instance
+from optmodel.inputs.instance_file import parse_value
+from optmodel.studies.api import build, load
+from optmodel.studies.extension import extend_model
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The instance file.", show_default=False)]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, as in stores.tank.capacity_mwh=20. Repeatable."
+    ),
+]
+Extensions = Annotated[
+    list[Path] | None,
+    typer.Option("--extend", metavar="FILE.py", help="Call this file's extend(model). Repeatable."),
+]
+
+
+def load_with(file: Path, settings: list[str] | None) -> Instance:
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in stores.tank.capacity_mwh=20.")
+        overrides[key.strip()] = parse_value(value)
+    return load(file, overrides)
+
+
+def build_with(instance: Instance, extensions: list[Path] | None) -> Any:
+    model = build(instance)
+    for file in extensions or ():
+        extend_model(model, file)
+    return model

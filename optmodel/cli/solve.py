@@ -1,0 +1,70 @@
+"""`optmodel solve`"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optmodel.cli.exits import Exit, exit_status
+from optmodel.cli.options import Extensions, File, Settings, build_with, load_with
+from optmodel.errors import InputError
+from optmodel.solvers.control import Control
+from optmodel.studies.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Result, new_control, solve_within
+from optmodel.studies.kinds import KINDS
+
+
+def solve(
+    file: File,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Folder for the results.", show_default="results/<name of FILE>"),
+    ] = None,
+    gap: Annotated[float, typer.Option(help="Stop once proven this close to the optimum.")] = DEFAULT_GAP,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Stop then, and keep the best solution.")
+    ] = DEFAULT_TIME_LIMIT_S,
+    method: Annotated[str, typer.Option(metavar="NAME", help="auto, or milp for the plain model.")] = "auto",
+    extend: Extensions = None,
+    settings: Settings = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Solve an instance, audit the answer and write the report."""
+    from optmodel.cli.progress import progress_display
+
+    control = new_control(gap, time_limit)
+    instance = load_with(file, settings)
+    folder = out or Path("results", file.stem)
+    from optmodel.report.files import check_writable
+
+    check_writable(folder)
+    problem = build_with(instance, extend) if extend else instance
+    with progress_display() as show:
+        result = solve_within(problem, method, replace(control, listener=show))
+    with Control().stopping_on_interrupt():  # A Ctrl-C meant for the search must not lose its answer.
+        _deliver(result, folder, as_json)
+    raise typer.Exit(exit_status(result))
+
+
+def _deliver(result: Result, folder: Path, as_json: bool) -> None:
+    from rich.console import Console
+
+    from optmodel.report.files import summary_json
+    from optmodel.report.terminal import print_summary
+
+    if result.objective is None:
+        print(*result.warnings, result.explanation, sep="\n", file=sys.stderr)
+    if as_json:
+        print(summary_json(result))
+    elif result.objective is not None:
+        print_summary(result, KINDS[result.kind]().describe(result), Console())
+    try:
+        written = result.write(folder)
+    except InputError as error:
+        if exit_status(result) == Exit.SOLVED:
+            raise
+        print(error, file=sys.stderr)
+    else:
+        if result.objective is not None:
+            print(f"Report: {written.resolve()}", file=sys.stderr if as_json else sys.stdout)

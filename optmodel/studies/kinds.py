@@ -1,0 +1,46 @@
+"""The table from an instance's `kind` to its schema, builder, solver and report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from optmodel.inputs.instance import Instance
+    from optmodel.inputs.section import Header
+    from optmodel.report.page import Page
+    from optmodel.result import Findings
+    from optmodel.solvers.control import Control
+
+
+@dataclass(frozen=True)
+class Study:
+    schema: type[Header]
+    load: Callable[[Mapping[str, Any], Path, str], Instance]
+    """From the keys, the folder of the files that they name, and the name for messages."""
+    build: Callable[[Any], Any]
+    solve: Callable[[Any, Any, str, Control], Findings]
+    """From the instance, its model or None, and the method."""
+    describe: Callable[[Findings], Page]
+    methods: tuple[str, ...]
+    solvers: tuple[str, ...]
+    """The packages whose versions a result records."""
+
+
+@cache
+def _dispatch() -> Study:
+    from optmodel.plant.dispatch import solve_dispatch
+    from optmodel.plant.instance import load_plant
+    from optmodel.plant.schema import PlantSpec
+    from optmodel.plant.search.solve import build_for_changes
+    from optmodel.report.dispatch import describe
+
+    methods, solvers = ("auto", "milp"), ("highspy", "numba")
+    return Study(PlantSpec, load_plant, build_for_changes, solve_dispatch, describe, methods, solvers)
+
+
+KINDS: dict[str, Callable[[], Study]] = {"dispatch": _dispatch}
+"""Each entry imports its study when called, so that no kind pays for another's libraries."""
