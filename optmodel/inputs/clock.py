@@ -66,7 +66,7 @@ class Clock:
         """For stamps in the order of time: the second pass through a repeated hour is the later one."""
         before, after = self.offsets_s[:-1], self.offsets_s[1:]
         period = np.searchsorted(self.changes_s + np.maximum(before, after), wall_s, side="right")
-        for change in np.flatnonzero(after < before):
+        for change in np.flatnonzero(after < before).tolist():
             rows = self._rows_in_change(change, wall_s)
             latest_s = np.maximum.accumulate(wall_s[rows])
             period[rows[1:][wall_s[rows[1:]] <= latest_s[:-1]]] = change + 1
@@ -75,7 +75,7 @@ class Clock:
     def skipped(self, wall_s: np.ndarray) -> np.ndarray:
         """True for times that this clock never shows."""
         mask = np.zeros(len(wall_s), dtype=bool)
-        for change in np.flatnonzero(np.diff(self.offsets_s) > 0):
+        for change in np.flatnonzero(np.diff(self.offsets_s) > 0).tolist():
             mask[self._rows_in_change(change, wall_s)] = True
         return mask
 
@@ -107,7 +107,7 @@ class Clock:
 
 def clock_of_pattern(wall_s: np.ndarray, filled: np.ndarray) -> Clock | None:
     """A clock whose every change the stamps show. Its rule is right, but its offset may not be."""
-    if len(np.unique(np.diff(wall_s[filled]))) <= 1:
+    if not np.diff(wall_s[filled], n=2).any():
         return None
     for name in _RULE_ZONES:
         clock = Clock.around(ZoneInfo(name), wall_s)

@@ -17,7 +17,7 @@ _NUMBER_WITH_COMMA = re.compile(r"[-+]?\d[\d. ]*(,\d+)?")
 _SAMPLE_CHARACTERS = 50_000
 
 
-def split_rows(text: str, label: str, decimal: str | None) -> tuple[list[list[str]], list[int], str]:
+def split_rows(text: str, label: str, decimal: str | None) -> tuple[list[tuple[str, ...]], list[int], str]:
     """The rows that are not blank, the line on which each begins, and the separator ("" for none)."""
     text = text.replace("\r\r\n", "\n")
     if declared := _DECLARATION.match(text):
@@ -34,7 +34,7 @@ def split_rows(text: str, label: str, decimal: str | None) -> tuple[list[list[st
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         for row in reader:
             if "".join(row).strip():
-                rows.append(row)
+                rows.append(tuple(row))  # Unlike lists, tuples of text cost the garbage collector nothing.
                 lines.append(line)
             line = reader.line_num + 1
     except (csv.Error, ValueError):

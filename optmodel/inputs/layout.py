@@ -14,6 +14,8 @@ from optmodel.inputs.units import is_unit
 
 _MAX_PREAMBLE_ROWS = 200
 _SAMPLE_ROWS = 60
+# Like "ca. 12.5" or "<0.1": a faulty first value, which must not pass for the header.
+_SPOILT_NUMBER = re.compile(r"(\S+ |[<>~])?\d+[.,]\d+\W*")
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,8 @@ def _first_dated_row(table: Table, column: int) -> int:
 def _first_numeric_row(table: Table, columns: list[int]) -> int:
     for row in range(min(len(table.rows), _MAX_PREAMBLE_ROWS)):
         texts = [table.text(row, column) for column in columns]
+        if row > 0 and any(_SPOILT_NUMBER.fullmatch(text) and not is_number(text) for text in texts):
+            return row
         if any(texts) and all(is_number(text) or is_missing(text) for text in texts):
             if row == 0 and _texts(table, 0, 2) == ["", "0"]:
                 continue  # The header that pandas writes for a Series without a name.
@@ -149,7 +153,7 @@ def _heading_rows(table: Table, first: int, columns: list[int]) -> tuple[int | N
         return None, None
     if len(rows) > 1:
         upper, lower = ([table.text(row, column) for column in columns] for row in rows[-2:])
-        unit_count = sum(is_unit(text) or text.startswith(("[", "(")) for text in lower)
+        unit_count = sum(is_unit(text) or text.startswith(("[", "(")) or text == "-" for text in lower)
         if unit_count and all(name or not unit for name, unit in zip(upper, lower, strict=True)):
             return rows[-2], rows[-1]
     return rows[-1], None

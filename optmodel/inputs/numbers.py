@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -18,7 +18,7 @@ _MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "−", ".", "..", "?", "na", "n/a", "n.a.", "n/e", "n/v", "k.a.", "nan"}
     | {"null", "none", "nil", "<na>", "\\n", "missing", "no data", "bad", "error", "err"}
 )
-_SPACES_AND_SIGNS = str.maketrans("\u00a0\u202f\u2009’−–", "   '--")
+_SPACES_AND_SIGNS = str.maketrans("\u00a0\u202f\u2009’−–\uff0d\uff0e\uff0c", "   '---.,")
 _NUMBER = re.compile(
     r"(?P<sign>[-+(]?) ?(?P<currency>[€$£]?) ?(?P<late_sign>-?)"
     r"(?P<digits>[.,]?\d(?:[.,]?\d|[ '_]\d{3})*[.,]?)(?P<exponent>[eE][-+]?\d+)?(?P<last_sign>-?)"
@@ -90,10 +90,11 @@ def proven_decimal_mark(cells: Iterable[Cell]) -> str | None:
 def parse_numbers(cells: Sequence[Cell], decimal: str) -> Numbers:
     values = np.full(len(cells), np.nan)
     unreadable = np.zeros(len(cells), dtype=bool)
+    read_plain: Callable[[Cell], float] = float if decimal == "." else _plain_with_comma
     units: dict[int, str] = {}
     for row, cell in enumerate(cells):
         try:
-            values[row] = float(cell) if decimal == "." else _plain_with_comma(cell)
+            values[row] = read_plain(cell)
         except ValueError:
             if (parsed := _parse(str(cell), decimal)) is None:
                 unreadable[row] = not is_missing(cell)

@@ -57,6 +57,7 @@ def select_columns(tables: list[Table], spec: SeriesSpec) -> Selection:
 
 
 def _select_in(layout: Layout, spec: SeriesSpec) -> Selection:
+    _refuse_split_numbers(layout)
     time = find_time_columns(layout, spec.time_column)
     if spec.column is not None:
         return Selection(layout, time, layout.find_column(spec.column))
@@ -82,7 +83,6 @@ def series_from_file(selection: Selection, spec: SeriesSpec, quantity: Quantity,
         rows, texts = _unstamped_rows(selection), []
     if not rows:
         raise InputError(f"{table.label}: {layout.title(column)} holds no numbers.")
-    _refuse_split_numbers(layout, rows)
 
     decimal, doubt = (spec.decimal, None) if spec.decimal else table.decimal_mark(column, rows)
     cells, lines = table.column(column, rows), np.array(table.lines)[rows]
@@ -172,6 +172,10 @@ def _check_unstamped(selection: Selection, rows: list[int], raw: RawSeries) -> N
                 f"{table.where(rows[jumps[0] + 1])}: the count goes from {counts[jumps[0]]:g} to "
                 f"{counts[jumps[0] + 1]:g}. Without time stamps, every step needs a row, in rising order."
             )
+    if len(selection.layout.names) == 1 and rows[0] > 0 and raw.lines[0] > table.lines[rows[0] - 1] + 1:
+        raw.warnings.append(
+            f"{raw.where(0)} is read as the first value. If one is missing in the blank line above, add it."
+        )
     if len(values) > 12 and values[-1] > 0 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4):
         raw.warnings.append(
             f"{raw.where(-1)}: the last value is the sum of the others. Delete it if it is a total."
@@ -187,13 +191,13 @@ def _step_of_clock_column(selection: Selection, rows: list[int]) -> int | None:
     return second.seconds - first.seconds if first and second and second.seconds > first.seconds else None
 
 
-def _refuse_split_numbers(layout: Layout, rows: list[int]) -> None:
+def _refuse_split_numbers(layout: Layout) -> None:
     """An unquoted 12,5 in a comma-separated file would be read as 12."""
     table = layout.table
     if table.separator != "," or layout.header_row is None:
         return
     width = len(table.rows[layout.header_row])
-    for row in rows:
+    for row in layout.body:
         if len(table.rows[row]) > width and is_number(table.text(row, width)):
             raise InputError(
                 f"{table.where(row)} has more cells than the header. If its numbers contain commas, "

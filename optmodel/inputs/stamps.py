@@ -77,7 +77,7 @@ def _plain_iso(texts: Sequence[str]) -> np.ndarray | None:
     if not _ISO.fullmatch(texts[0]) or not set(map(len, texts)) <= {10, 16, 19}:
         return None
     try:
-        index = pd.to_datetime(texts, format="ISO8601")
+        index = pd.to_datetime(texts, format="ISO8601", cache=False)
     except ValueError:
         return None
     plain = isinstance(index, pd.DatetimeIndex) and index.tz is None and not index.hasnans
@@ -129,11 +129,12 @@ def _parse_moments(texts: Sequence[str], date_order: str | None, where: Where) -
 
     seconds = np.array([time.seconds for time in times if time])[time_of]
     wall_s = days[orders[0]][date_of] * DAY_S + seconds
+    at_24 = seconds == DAY_S
     offsets_s = np.array([time.offset_s for time in times if time], dtype=float)[time_of]
     return Stamps(
         wall_s,
         _complete_offsets(offsets_s, texts, where),
-        counts_to_24=bool((seconds == DAY_S).any() and seconds.all() and wall_s.min() % DAY_S),
+        counts_to_24=bool(at_24.all() or (at_24.any() and seconds.all() and not at_24[wall_s.argmin()])),
         style="year-first" if re.match(r"\d{4}", date_texts[0]) else orders[0],
     )
 
@@ -159,7 +160,7 @@ def _complete_offsets(offsets_s: np.ndarray, texts: Sequence[str], where: Where)
     if not absent.any():
         return offsets_s.astype(np.int64)
     # Market exports add "(CEST)" and "(CET)" to the hours around a clock change only.
-    if all(texts[row].endswith(")") for row in np.flatnonzero(~absent)):
+    if all(texts[row].endswith(")") for row in np.flatnonzero(~absent).tolist()):
         return None
     row = int(absent.argmax())
     raise InputError(

@@ -61,6 +61,8 @@ class Table:
 
         Only numbers like 1.234 leave it open. Then the other columns decide, then the separator.
         """
+        if mark := proven_decimal_mark(self.column(column, rows[:_SAMPLE_ROWS])):
+            return mark, None
         cells = self.column(column, rows)
         if mark := proven_decimal_mark(cells):
             return mark, None

@@ -71,7 +71,8 @@ class Unit:
 
 def parse_unit(text: str, quantity: Quantity) -> Unit | None:
     """The unit that the whole text names, if it is one of this quantity."""
-    return _unit_of(_words(text), quantity, text.strip("[]() "))
+    name = text.strip("[]() ")
+    return _unit_of(_words(text), quantity, name) or _unit_of(_words(text.replace(" ", "")), quantity, name)
 
 
 def is_unit(text: str) -> bool:

@@ -39,7 +39,7 @@ class Workbook:
         self.sheets = [sheet.name for sheet in sheets]
         self.visible_sheets = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
-    def rows(self, name: str) -> tuple[list[list[Cell]], list[int]]:
+    def rows(self, name: str) -> tuple[list[tuple[Cell, ...]], list[int]]:
         """The rows that are not blank, and their numbers as the spreadsheet shows them."""
         with self._explaining_damage():
             sheet = self._book.get_sheet_by_name(name)
@@ -49,7 +49,7 @@ class Workbook:
             cells = sheet.to_python(skip_empty_area=False)
         rows, numbers = [], []
         for number, raw in enumerate(cells, start=1):
-            row = [_as_cell(value) for value in raw]
+            row = tuple(map(_as_cell, raw))
             if any(cell != "" for cell in row):
                 rows.append(row)
                 numbers.append(number)
