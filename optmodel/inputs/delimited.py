@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Iterable
 
 from optmodel.errors import InputError
 from optmodel.inputs.limits import MAX_CELLS, MAX_ROWS, check_size
@@ -31,7 +32,7 @@ def split_rows(text: str, label: str, decimal: str | None) -> tuple[list[tuple[s
 
     rows, lines, line = [], [], 1
     try:
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
         for row in reader:
             if "".join(row).strip():
                 rows.append(tuple(row))  # Unlike lists, tuples of text cost the garbage collector nothing.
@@ -42,6 +43,13 @@ def split_rows(text: str, label: str, decimal: str | None) -> tuple[list[tuple[s
     if rows and text.count('"') % 2 and any("\n" in cell.strip() for cell in rows[-1]):
         raise _runaway_cell(label, lines[-1])
     return rows, lines, separator
+
+
+def _lines(text: str) -> Iterable[str]:
+    # The faster splitlines also breaks at characters that are no line ends in CSV.
+    if any(character in text for character in "\v\f\x1c\x1d\x1e\x85\u2028\u2029"):
+        return io.StringIO(text, newline="")
+    return text.splitlines(keepends=True)
 
 
 def _runaway_cell(label: str, line: int) -> InputError:

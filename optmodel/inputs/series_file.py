@@ -117,9 +117,12 @@ def series_from_file(selection: Selection, spec: SeriesSpec, quantity: Quantity,
 
 def _stamped_rows(selection: Selection, warnings: list[str]) -> tuple[list[int], list[str]]:
     """Rows and their stamps, without totals, comments and repeated headers."""
-    table = selection.layout.table
+    table, body = selection.layout.table, selection.layout.body
+    stamps = stamp_texts(selection.layout, selection.time)
+    if all(map(_DATE_LIKE.match, stamps)):
+        return list(body), stamps
     rows, texts, strays = [], [], []
-    for row, text in zip(selection.layout.body, stamp_texts(selection.layout, selection.time), strict=True):
+    for row, text in zip(body, stamps, strict=True):
         if _DATE_LIKE.match(text) or is_stamp(text):
             rows.append(row)
             texts.append(text)

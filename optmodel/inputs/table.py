@@ -56,6 +56,15 @@ class Table:
     def column(self, column: int, rows: Sequence[int]) -> list[Cell]:
         return [cells[column] if column < len(cells) else "" for cells in map(self.rows.__getitem__, rows)]
 
+    def texts(self, column: int, rows: Sequence[int]) -> list[str]:
+        # A long column that needs no cleaning is recognised at once, which is much faster than by cell.
+        cells = self.column(column, rows)
+        texts = [cell.strip() for cell in cells if isinstance(cell, str)]
+        joined = "".join(texts)
+        if len(texts) == len(cells) and joined.isascii() and '"' not in joined and "'" not in joined:
+            return texts
+        return [cell_text(cell) for cell in cells]
+
     def decimal_mark(self, column: int, rows: Sequence[int]) -> tuple[str, str | None]:
         """The decimal mark of a column, and a warning if it rests on custom alone.
 

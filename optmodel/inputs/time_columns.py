@@ -11,7 +11,7 @@ import numpy as np
 from optmodel.errors import InputError
 from optmodel.inputs.dates import DAY_S, is_stamp, read_time, split_stamp
 from optmodel.inputs.layout import Layout
-from optmodel.inputs.numbers import cell_text, parse_numbers, proven_decimal_mark
+from optmodel.inputs.numbers import parse_numbers, proven_decimal_mark
 
 _DATE_NAME = re.compile(r"\b(date|datum|dato|day|tag|\w*time\w*|zeit\w*|tid\w*|epoch|unix|fecha)\b")
 _HOUR_NAME = re.compile(r"\b(hours?|hr|he|stunde|heure|hora|ora|uur|timme|time|uhrzeit|zeit)\b|^h$")
@@ -79,11 +79,7 @@ def stamp_texts(layout: Layout, columns: TimeColumns) -> list[str]:
     """The stamp of each row of the body, joined from its columns."""
 
     def texts(column: int) -> list[str]:
-        cells = layout.table.column(column, layout.body)
-        # Skips the slower cleaning for the many cells that need none.
-        return [
-            c if isinstance(c, str) and c[:1].isdigit() and c[-1].isdigit() else cell_text(c) for c in cells
-        ]
+        return layout.table.texts(column, layout.body)
 
     if len(columns.date) == 3:
         stamps = ["-".join(parts).strip("-") for parts in zip(*map(texts, columns.date), strict=True)]
