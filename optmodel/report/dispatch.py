@@ -16,8 +16,6 @@ MOST_MONTHS_LISTED = 24
 
 
 def describe(findings: Findings) -> Page:
-    if findings.objective is None:
-        return Page(headline="No schedule was found.")
     return Page(
         headline=headline(findings),
         lead=lead(findings),
@@ -129,9 +127,7 @@ def boiler_table(findings: Findings) -> Table:
         ]
         for name, boiler in boilers.items()
     ]
-    return Table(
-        "Boilers", ["Boiler", "Fuel", "Size (MW)", "Heat (MWh)", "Share", "Hours on", "Starts"], rows
-    )
+    return Table("Boilers", ["Boiler", "Fuel", "Size (MW)", "Heat (MWh)", "Share", "Hours on", "Starts"], rows)
 
 
 def cost_table(findings: Findings) -> Table:
@@ -208,9 +204,7 @@ def period_table(findings: Findings) -> Table:
         f"Cost ({findings.currency})": column("cost"),
         "Fuel (MWh)": column(*(f"{name}.fuel_mwh" for name in findings.details["fuels"])),
         "CO₂ (t)": column("co2_t"),
-        "Wood share": [
-            share(part.value, all_.value or 0) for part, all_ in zip(renewable, heat, strict=True)
-        ],
+        "Wood share": [share(part.value, all_.value or 0) for part, all_ in zip(renewable, heat, strict=True)],
         "Starts": column(*(f"{name}.starts" for name in boilers), decimals=0),
     }
     *rows, total = zip(*columns.values(), strict=True)

@@ -136,12 +136,8 @@ def _flows(findings: Findings) -> list[Series]:
     """What feeds the network (positive) and what else draws on it (negative), with the base load first."""
     schedule, details = findings.tables["schedule"], findings.details
     colours, units = plant_colours(details), details["units"]
-    boilers = sorted(
-        colours.boilers, key=lambda name: (not units[name]["renewable"], -units[name]["heat_mwh"])
-    )
-    flows = [
-        Series(name, colours.boilers[name], "above", _total(schedule, [name], "heat_mw")) for name in boilers
-    ]
+    boilers = sorted(colours.boilers, key=lambda name: (not units[name]["renewable"], -units[name]["heat_mwh"]))
+    flows = [Series(name, colours.boilers[name], "above", _total(schedule, [name], "heat_mw")) for name in boilers]
     for name, colour in colours.stores.items():
         net_mw = _total(schedule, [name], "discharge_mw") - _total(schedule, [name], "charge_mw")
         flows.append(Series(f"{name} discharging", colour, "above", net_mw))

@@ -9,6 +9,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from optmodel.errors import InputError
 from optmodel.report.csv_file import write_csv
@@ -34,18 +35,25 @@ def check_writable(folder: Path) -> None:
             _check_replaceable(folder / name)
 
 
-def write_results(findings: Findings, page: Page, folder: Path) -> Path:
-    """Replace the results in `folder`, and return the report's path. Other files are left alone."""
+def write_results(findings: Findings, page: Page | None, folder: Path) -> Path:
+    """Replace the results in `folder`, and return the report's path. Other files are left alone.
+
+    Findings without a solution have no page, and only their summary is written.
+    """
+    if not findings.audit.passed and _earlier_summary(folder).get("audit", {}).get("passed"):
+        raise InputError(f"{folder} keeps its earlier results. To save this failed run, choose another folder.")
     tables = {_csv_name(name): table for name, table in findings.tables.items()}
     with _explained(folder), _scratch(folder, "new") as staged:
         for name, table in tables.items():
             write_csv(table, staged / name)
-        write_workbook(findings, page, staged / WORKBOOK)
-        (staged / REPORT).write_bytes(render_html(findings, page).encode(errors="replace"))
+        if page:
+            write_workbook(findings, page, staged / WORKBOOK)
+            (staged / REPORT).write_bytes(render_html(findings, page).encode(errors="replace"))
         (staged / SUMMARY).write_bytes(f"{summary_json(findings)}\n".encode())
-        stale = [name for name in _earlier_csv_names(folder) if name not in tables]
-        _swap(folder, staged, incoming=[*tables, WORKBOOK, REPORT, SUMMARY], stale=stale)
-    return folder / REPORT
+        incoming = [*tables, WORKBOOK, REPORT, SUMMARY] if page else [SUMMARY]
+        earlier = [*_earlier_csv_names(folder), WORKBOOK, REPORT] if _earlier_summary(folder) else []
+        _swap(folder, staged, incoming, stale=[name for name in earlier if name not in incoming])
+    return folder / (REPORT if page else SUMMARY)
 
 
 def _swap(folder: Path, staged: Path, incoming: Sequence[str], stale: Sequence[str]) -> None:
@@ -135,11 +143,17 @@ def _csv_name(table: str) -> str:
     return f"{table}.csv"
 
 
-def _earlier_csv_names(folder: Path) -> list[str]:
-    """The files in `folder` that its summary lists as tables; none, if that is missing or someone else's."""
+def _earlier_summary(folder: Path) -> dict[str, Any]:
+    """Empty, if the folder has no summary or someone else's."""
     try:
-        tables = json.loads((folder / SUMMARY).read_bytes())["tables"]
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        is_ours = isinstance(summary["tables"], list) and isinstance(summary["audit"], dict)
     except (OSError, ValueError, KeyError, TypeError):
-        return []
-    listed = {f"{table}.csv" for table in tables} if isinstance(tables, list) else set()
+        return {}
+    return summary if is_ours else {}
+
+
+def _earlier_csv_names(folder: Path) -> list[str]:
+    """The files in `folder` that its summary lists as tables."""
+    listed = {f"{table}.csv" for table in _earlier_summary(folder).get("tables", ())}
     return [path.name for path in folder.iterdir() if path.name in listed and path.is_file()]

@@ -23,9 +23,7 @@ class Verdict:
 
 
 def verdicts(findings: Findings) -> list[Verdict]:
-    """The status and, where there is a solution, the audit; a failed audit comes first."""
-    if findings.objective is None:
-        return [_status(findings)]
+    """The status and the audit; a failed audit comes first."""
     if findings.audit.passed:
         return [_status(findings), _audit(findings)]
     return [_audit(findings), _status(findings)]
@@ -48,11 +46,6 @@ def provenance(findings: Findings) -> list[tuple[str, str]]:
 
 def _status(findings: Findings) -> Verdict:
     explanation = findings.explanation or ""
-    if findings.status == "infeasible":
-        return Verdict("bad", "Infeasible", explanation or "No solution keeps all the rules.")
-    if findings.status == "no_solution":
-        return Verdict("bad", "No solution", explanation or "The search ended before it found one.")
-
     gap = None if findings.gap is None else _gap_text(findings.gap)
     if findings.status == "optimal":
         proof = f"Proven within {gap} of the best possible." if gap else "Proven within the gap asked."

@@ -3,43 +3,52 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
 
-from optmodel.report import xlsx
 from optmodel.report.clock import utc_offsets_minutes
 from optmodel.report.page import Cell, Page, Table
 from optmodel.report.quantities import Number
 from optmodel.report.verdict import provenance, verdicts
-from optmodel.report.xlsx import Sheet, Style, Styles, column_letters
 from optmodel.result import Findings
 
+MOST_ROWS = 1_048_576
 ROWS_AT_ONCE = 10_000
-MOST_CELLS_PER_SHEET = 30_000_000
-"""Keeps a sheet's XML under the 2 GB that a plain zip member holds."""
+LONGEST_SHEET_NAME = 31
 EXCEL_EPOCH = np.datetime64("1899-12-30")
 
-PLAIN = Style()
-BOLD = Style(bold=True)
-HEADER = Style(bold=True, fill="E8ECF0")
-TONES = {
-    "good": Style(colour="24704A"),
-    "caution": Style(bold=True, fill="FFEFC2"),
-    "bad": Style(bold=True, colour="FFFFFF", fill="B3261E"),
+Style = dict[str, Any]
+BOLD: Style = {"bold": True}
+HEADER: Style = {"bold": True, "bg_color": "#E8ECF0"}
+TONES: dict[str, Style] = {
+    "good": {"font_color": "#24704A"},
+    "caution": {"bold": True, "bg_color": "#FFEFC2"},
+    "bad": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#B3261E"},
 }
 
 
 def write_workbook(findings: Findings, page: Page, path: Path) -> None:
-    styles = Styles()
-    sheets = [_summary_sheet(findings, page, styles)]
-    for name, table in findings.tables.items():
-        sheets += _table_sheets(name, table, styles)
-    xlsx.write_xlsx(path, sheets, styles)
+    """Text goes in through `write_string` alone, so that no name becomes a formula or a link."""
+    options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
+    try:
+        with xlsxwriter.Workbook(path, options) as book:
+            style = cache(lambda **properties: book.add_format(properties))
+            _write_summary(_Summary(book.add_worksheet("Summary"), style), findings, page)
+            for name, table in findings.tables.items():
+                table = _on_local_clock(table)
+                for first in range(0, max(len(table), 1), MOST_ROWS - 1):
+                    sheet = book.add_worksheet(_free_name(name, book))
+                    _write_table(sheet, table.iloc[first : first + MOST_ROWS - 1], style)
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise error.args[0] from None  # The OSError within, which callers know how to explain.
 
 
 class _Summary:
@@ -47,56 +56,53 @@ class _Summary:
 
     WIDTHS = (32, 17, 17, 17, 17, 17, 17)
 
-    def __init__(self, styles: Styles) -> None:
-        self.styles = styles
-        self.rows: list[str] = []
-        self.merged: list[str] = []
+    def __init__(self, sheet: Any, style: Callable[..., Any]) -> None:
+        self.sheet, self.style, self.row = sheet, style, 0
+        sheet.hide_gridlines(2)
+        for column, width in enumerate(self.WIDTHS):
+            sheet.set_column(column, column, width)
 
-    def paragraph(self, text: str, style: Style = PLAIN) -> None:
-        number = len(self.rows) + 1
+    def paragraph(self, text: str, size_pt: int = 11, **properties: Any) -> None:
         # Excel does not fit the height of merged cells by itself.
-        lines = max(1, math.ceil(len(text) * style.size_pt / 11 / sum(self.WIDTHS)))
-        cell = xlsx.text_cell(f"A{number}", text, self.styles.id_of(replace(style, wrap=True)))
-        self.rows.append(xlsx.row(number, [cell], height_pt=min(lines * (style.size_pt + 5), 400)))
-        self.merged.append(f"A{number}:{column_letters(len(self.WIDTHS) - 1)}{number}")
+        lines = max(1, math.ceil(len(text) * size_pt / 11 / sum(self.WIDTHS)))
+        style = self.style(font_size=size_pt, text_wrap=True, valign="top", **properties)
+        self.sheet.set_row(self.row, min(lines * (size_pt + 5), 400))
+        self.sheet.merge_range(self.row, 0, self.row, len(self.WIDTHS) - 1, "", style)
+        self.sheet.write_string(self.row, 0, text, style)
+        self.row += 1
 
-    def line(self, cells: Sequence[Cell] = (), style: Style = PLAIN, numeric: Sequence[bool] = ()) -> None:
-        number, written = len(self.rows) + 1, []
-        for i, cell in enumerate(cells):
-            if isinstance(cell, Number):
-                value = math.nan if cell.value is None else cell.value
-                style_id = self.styles.id_of(replace(style, number_format=_number_format(cell)))
-                written += xlsx.number_cells(column_letters(i), number, [value], style_id)
-            elif cell:
-                style_id = self.styles.id_of(
-                    replace(style, align="right") if numeric and numeric[i] else style
-                )
-                written.append(xlsx.text_cell(f"{column_letters(i)}{number}", cell, style_id))
-        self.rows.append(xlsx.row(number, written))
+    def line(self, cells: Sequence[Cell] = (), numeric: Sequence[bool] = (), **properties: Any) -> None:
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                style = self.style(align="right" if numeric and numeric[column] else "left", **properties)
+                self.sheet.write_string(self.row, column, cell, style)
+            elif cell.value is not None and math.isfinite(cell.value):
+                style = self.style(num_format=_number_format(cell), **properties)
+                self.sheet.write_number(self.row, column, cell.value, style)
+        self.row += 1
 
     def heading(self, title: str) -> None:
         self.line()
-        self.line([title], Style(bold=True, size_pt=12))
+        self.line([title], bold=True, font_size=12)
 
     def table(self, table: Table) -> None:
         self.heading(table.title)
-        self.line(table.header, HEADER, table.numeric)
+        self.line(table.header, table.numeric, **HEADER)
         for row in table.rows:
             self.line(row)
         if table.total:
-            self.line(table.total, BOLD)
+            self.line(table.total, **BOLD)
 
 
-def _summary_sheet(findings: Findings, page: Page, styles: Styles) -> Sheet:
-    summary = _Summary(styles)
-    summary.paragraph(findings.name, Style(bold=True, size_pt=16))
+def _write_summary(summary: _Summary, findings: Findings, page: Page) -> None:
+    summary.paragraph(findings.name, size_pt=16, **BOLD)
     summary.paragraph(page.scope)
-    summary.paragraph(f"{page.headline} {page.lead}".strip(), BOLD)
+    summary.paragraph(f"{page.headline} {page.lead}".strip(), **BOLD)
     for verdict in verdicts(findings):
         for text in (f"{verdict.title}. {verdict.detail}", *verdict.items):
-            summary.paragraph(text, TONES[verdict.tone])
+            summary.paragraph(text, **TONES[verdict.tone])
     for warning in findings.warnings:
-        summary.paragraph(f"Warning: {warning}", Style(fill="FFF8E6"))
+        summary.paragraph(f"Warning: {warning}", bg_color="#FFF8E6")
     summary.heading("Key figures")
     for figure in page.figures:
         summary.line([figure.label, figure.value, figure.unit])
@@ -105,7 +111,6 @@ def _summary_sheet(findings: Findings, page: Page, styles: Styles) -> Sheet:
     summary.heading("How this answer was reached")
     for entry in provenance(findings):
         summary.line(entry)
-    return Sheet("Summary", summary.WIDTHS, summary.rows, merged=summary.merged)
 
 
 def _number_format(number: Number) -> str:
@@ -113,15 +118,16 @@ def _number_format(number: Number) -> str:
     return f"{digits}%" if number.percent else f"#,##{digits}"
 
 
-def _table_sheets(name: str, table: pd.DataFrame, styles: Styles) -> list[Sheet]:
-    """One sheet, or several for a table longer than a sheet."""
-    table = _on_local_clock(table)
-    widths = [_width(str(title), column) for title, column in table.items()]
-    most_rows = min(xlsx.MOST_ROWS - 1, MOST_CELLS_PER_SHEET // max(len(widths), 1))
-    return [
-        Sheet(name, widths, _table_rows(table.iloc[first : first + most_rows], styles), frozen=True)
-        for first in range(0, max(len(table), 1), most_rows)
-    ]
+def _free_name(wish: str, book: Any) -> str:
+    """Short, free of Excel's forbidden characters, and new whatever its case: `name`, `name (2)`."""
+    taken = {"history", *(sheet.name.casefold() for sheet in book.worksheets())}  # Excel reserves the first.
+    name = stem = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "_", wish)[:LONGEST_SHEET_NAME] or "table"
+    count = 1
+    while name.casefold() in taken:
+        count += 1
+        suffix = f" ({count})"
+        name = stem[: LONGEST_SHEET_NAME - len(suffix)] + suffix
+    return name
 
 
 def _on_local_clock(table: pd.DataFrame) -> pd.DataFrame:
@@ -134,6 +140,24 @@ def _on_local_clock(table: pd.DataFrame) -> pd.DataFrame:
     return local
 
 
+def _write_table(sheet: Any, table: pd.DataFrame, style: Callable[..., Any]) -> None:
+    sheet.freeze_panes(1, 1)
+    for index, (title, column) in enumerate(table.items()):
+        kind = column.dtype.kind
+        number_format = {"M": "yyyy-mm-dd hh:mm", "f": "#,##0.000"}.get(kind, "General")
+        align = "right" if kind in "fiu" else "left"
+        sheet.set_column(index, index, _width(str(title), column), style(num_format=number_format, align=align))
+        sheet.write_string(0, index, str(title), style(align=align, **HEADER))
+    for first in range(0, len(table), ROWS_AT_ONCE):
+        columns = [_values(column) for _, column in table.iloc[first : first + ROWS_AT_ONCE].items()]
+        for row, values in enumerate(zip(*columns, strict=True), first + 1):
+            for index, value in enumerate(values):
+                if type(value) is str:
+                    sheet.write_string(row, index, value)
+                elif math.isfinite(value):
+                    sheet.write_number(row, index, value)
+
+
 def _width(title: str, column: pd.Series) -> int:
     if column.dtype.kind == "O":
         content = max((len(str(value)) for value in column.head(1000)), default=0)
@@ -142,34 +166,11 @@ def _width(title: str, column: pd.Series) -> int:
     return min(max(len(title), content) + 3, 60)
 
 
-def _table_rows(table: pd.DataFrame, styles: Styles) -> Iterator[str]:
-    header = []
-    for i, (title, column) in enumerate(table.items()):
-        style = replace(HEADER, align="right") if column.dtype.kind in "fiu" else HEADER
-        header.append(xlsx.text_cell(f"{column_letters(i)}1", str(title), styles.id_of(style)))
-    yield xlsx.row(1, header)
-    for first in range(0, len(table), ROWS_AT_ONCE):
-        columns = [
-            _cells(column, column_letters(i), first + 2, styles)
-            for i, (_, column) in enumerate(table.iloc[first : first + ROWS_AT_ONCE].items())
-        ]
-        rows = enumerate(zip(*columns, strict=True), first + 2)
-        yield "".join(xlsx.row(number, cells) for number, cells in rows)
-
-
-def _cells(column: pd.Series, letters: str, first_row: int, styles: Styles) -> list[str]:
+def _values(column: pd.Series) -> list[float | str]:
+    """Numbers, with NaN for what is missing, and text."""
     if column.dtype.kind == "M":
-        days = (column.to_numpy() - EXCEL_EPOCH) / np.timedelta64(1, "D")
-        style_id = styles.id_of(Style("yyyy-mm-dd hh:mm", align="left"))
-        return xlsx.number_cells(letters, first_row, days.tolist(), style_id)
+        return ((column.to_numpy() - EXCEL_EPOCH) / np.timedelta64(1, "D")).tolist()
     if column.dtype.kind in "fiub":
-        values = column.to_numpy(float, na_value=np.nan) + 0.0
-        style_id = styles.id_of(Style("#,##0.000" if column.dtype.kind == "f" else "0"))
-        return xlsx.number_cells(letters, first_row, values.tolist(), style_id)
-    cells = []
-    for number, (value, missing) in enumerate(zip(column, column.isna(), strict=True), first_row):
-        if isinstance(value, Real):
-            cells += xlsx.number_cells(letters, number, [float(value)], 0)
-        else:
-            cells.append("" if missing else xlsx.text_cell(f"{letters}{number}", str(value), 0))
-    return cells
+        return (column.to_numpy(float, na_value=np.nan) + 0.0).tolist()
+    values = column.astype(object).where(column.notna(), math.nan)
+    return [float(value) if isinstance(value, Real) else str(value) for value in values]

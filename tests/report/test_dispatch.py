@@ -42,9 +42,7 @@ def test_many_months_are_listed_by_year():
     table = dispatch.period_table(findings)
     assert [row[0] for row in table.rows] == ["2017", "2018", "2019"]
     keys = ("demand_mwh", "cost", "fuel_mwh", "co2_t", "renewable_share", "starts")
-    assert [cell.value for cell in table.total[1:]] == pytest.approx(
-        [findings.details["totals"][k] for k in keys]
-    )
+    assert [cell.value for cell in table.total[1:]] == pytest.approx([findings.details["totals"][k] for k in keys])
 
 
 def test_monthly_costs_stack_to_the_total(findings):

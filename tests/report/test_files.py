@@ -45,7 +45,7 @@ def test_removes_stale_tables_and_nothing_else(findings, tmp_path):
     folder.mkdir()
     for path in (folder / "old.csv", folder / "mine.csv", tmp_path / "load.csv"):
         path.write_text("1")
-    (folder / "summary.json").write_text('{"tables": ["old", "gone", "../load"]}')
+    (folder / "summary.json").write_text('{"tables": ["old", "gone", "../load"], "audit": {}}')
     write(findings, folder)
     assert set(contents(folder)) == RESULT_FILES | {"mine.csv"}
     assert (tmp_path / "load.csv").exists()
@@ -77,9 +77,7 @@ def test_a_failed_swap_leaves_earlier_results(findings, tmp_path, monkeypatch, f
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Path, "replace", failing_replace)
-    with (
-        pytest.raises(KeyboardInterrupt) if interrupted else pytest.raises(InputError, match="open in Excel")
-    ):
+    with pytest.raises(KeyboardInterrupt) if interrupted else pytest.raises(InputError, match="open in Excel"):
         write(later, tmp_path)
     assert contents(tmp_path) == before
 

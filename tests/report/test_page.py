@@ -53,10 +53,6 @@ class TestEveryOutput:
     def test_an_audit_without_checks_does_not_pass(self, findings, output):
         assert "Not audited" in output(replace(findings, audit=Audit()))
 
-    def test_no_solution_is_explained(self, findings, output):
-        none = replace(findings, status="infeasible", objective=None, details={}, explanation="2 MW short.")
-        assert "2 MW short." in output(none)
-
 
 def test_doubts_come_before_the_answer(findings):
     html = visible_html(replace(findings, status="feasible", audit=Audit(("a",), ("b",))))

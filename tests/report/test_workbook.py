@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from optmodel.report import workbook, xlsx
+from optmodel.report import workbook
 from optmodel.report.dispatch import describe
 from optmodel.report.page import Page
 from optmodel.result import Audit
@@ -76,12 +76,8 @@ def test_sheet_names_are_legal_and_distinct(findings, path):
 
 
 def test_a_long_table_continues_on_further_sheets(findings, path, monkeypatch):
-    monkeypatch.setattr(xlsx, "MOST_ROWS", 61)
+    monkeypatch.setattr(workbook, "MOST_ROWS", 61)
     monkeypatch.setattr(workbook, "ROWS_AT_ONCE", 25)
     book = written(findings, path)
     assert (book["schedule"].max_row, book["schedule (2)"].max_row) == (61, 37)
     assert book["schedule (2)"]["A2"].value == datetime(2017, 2, 1, 12)
-
-
-def test_column_letters():
-    assert [xlsx.column_letters(i) for i in (0, 25, 26, 701, 702)] == ["A", "Z", "AA", "ZZ", "AAA"]
