@@ -14,9 +14,7 @@ from optmodel.studies.extension import extend_model
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The instance file.", show_default=False)]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a key, as in stores.tank.capacity_mwh=20. Repeatable."
-    ),
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in stores.tank.capacity_mwh=20. Repeatable."),
 ]
 Extensions = Annotated[
     list[Path] | None,

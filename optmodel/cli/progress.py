@@ -26,9 +26,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
         if progress.objective is None:
             progress = replace(progress, objective=shown.objective, bound=progress.bound or shown.bound)
         now = time.monotonic()
-        is_news = progress.stage != shown.stage or (
-            shown.objective is None and progress.objective is not None
-        )
+        is_news = progress.stage != shown.stage or (shown.objective is None and progress.objective is not None)
         if status:
             status.update(Text(_line(progress)))
         elif is_news or now - shown_at >= _SECONDS_BETWEEN_LINES:

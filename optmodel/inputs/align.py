@@ -79,9 +79,7 @@ def _check_duplicates(raw: RawSeries, intervals: Intervals, inside: np.ndarray) 
         )
 
 
-def _checked_values(
-    raw: RawSeries, intervals: Intervals, values: np.ndarray, inside: np.ndarray
-) -> np.ndarray:
+def _checked_values(raw: RawSeries, intervals: Intervals, values: np.ndarray, inside: np.ndarray) -> np.ndarray:
     """Refuse impossible values inside the horizon. Those outside become NaN, so that no gap leans on them."""
     finite = np.isfinite(values)
     faults = [(raw.numbers.unreadable[intervals.rows], "is not a number. Correct it, or empty the cell")]
@@ -128,9 +126,7 @@ def _bridge_repeated_hour(
             )
 
 
-def _fill_gaps(
-    raw: RawSeries, intervals: Intervals, pieces: _Pieces, values: np.ndarray, levels: np.ndarray
-) -> None:
+def _fill_gaps(raw: RawSeries, intervals: Intervals, pieces: _Pieces, values: np.ndarray, levels: np.ndarray) -> None:
     missing = np.isnan(levels)
     gaps = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
     elapsed_s = np.concatenate([[0], np.cumsum(pieces.lengths_s)])

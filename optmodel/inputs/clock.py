@@ -44,9 +44,7 @@ class Clock:
         for probe_s in range(first_s, int(times_s.max()) + 366 * DAY_S, stride_s):
             if offset_s(probe_s + stride_s) != offsets_s[-1]:
                 seconds = range(probe_s, probe_s + stride_s + 1)
-                changes_s.append(
-                    seconds[bisect.bisect(seconds, False, key=lambda s: offset_s(s) != offsets_s[-1])]
-                )
+                changes_s.append(seconds[bisect.bisect(seconds, False, key=lambda s: offset_s(s) != offsets_s[-1])])
                 offsets_s.append(offset_s(changes_s[-1]))
         return cls(zone, np.array(changes_s, dtype=np.int64), np.array(offsets_s))
 

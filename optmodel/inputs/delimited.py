@@ -73,8 +73,6 @@ def _is_one_column(lines: list[str], decimal: str | None) -> bool:
     if not any(numeric) or decimal == ".":
         return False
     first = numeric.index(True)
-    if any(
-        "," in line and not number for line, number in zip(lines[first:-1], numeric[first:], strict=False)
-    ):
+    if any("," in line and not number for line, number in zip(lines[first:-1], numeric[first:], strict=False)):
         return False
     return decimal == "," or any("," not in line for line in lines[max(first - 1, 0) : -1])

@@ -72,9 +72,7 @@ def step_edges(
     end_s = clock.seconds(time.end) if time.end else min(lasts_s)
     span = f"{clock.text(start_s)} to {clock.text(end_s)}"
     if end_s <= start_s:
-        covered = "; ".join(
-            f"{clock.text(a)} to {clock.text(b)}" for a, b in zip(firsts_s, lasts_s, strict=True)
-        )
+        covered = "; ".join(f"{clock.text(a)} to {clock.text(b)}" for a, b in zip(firsts_s, lasts_s, strict=True))
         hint = f" The series cover {covered}." if leaders else ""
         raise InputError(f"{origin}: the horizon {span} is empty.{hint} Check start and end in [time].")
     if (not time.start and len(set(firsts_s)) > 1) or (not time.end and len(set(lasts_s)) > 1):

@@ -50,16 +50,12 @@ def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) ->
     """A copy with each dotted key set to its value."""
     changed = dict(document)
     for key, value in overrides.items():
-        *parents, last = [
-            quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)
-        ] or [""]
+        *parents, last = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)] or [""]
         table = changed
         for parent in parents:
             inner = table.get(parent, {})
             if not isinstance(inner, Mapping):
-                raise InputError(
-                    f"Cannot set {key}: {parent} is a value, not a table. Set {parent} as a whole."
-                )
+                raise InputError(f"Cannot set {key}: {parent} is a value, not a table. Set {parent} as a whole.")
             table[parent] = table = dict(inner)
         table[last] = value
     return changed

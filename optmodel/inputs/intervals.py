@@ -32,9 +32,7 @@ class Intervals:
     def moved_to(self, standard_offset_s: int) -> Intervals:
         """The same readings of the clock, in a zone with another standard offset."""
         shift_s = self.clock.standard_offset_s - standard_offset_s
-        clock = replace(
-            self.clock, changes_s=self.clock.changes_s + shift_s, offsets_s=self.clock.offsets_s - shift_s
-        )
+        clock = replace(self.clock, changes_s=self.clock.changes_s + shift_s, offsets_s=self.clock.offsets_s - shift_s)
         return replace(self, starts_s=self.starts_s + shift_s, ends_s=self.ends_s + shift_s, clock=clock)
 
     def text(self, utc_s: int) -> str:
@@ -53,9 +51,7 @@ def equal_intervals(count: int, start_s: int, step_s: int, clock: Clock) -> Inte
     return Intervals(rows, start_s + rows * step_s, start_s + (rows + 1) * step_s, step_s, clock, True)
 
 
-def stamped_intervals(
-    raw: RawSeries, stamps: Stamps, study_zone: dt.tzinfo | None, lone_step_s: int
-) -> Intervals:
+def stamped_intervals(raw: RawSeries, stamps: Stamps, study_zone: dt.tzinfo | None, lone_step_s: int) -> Intervals:
     """Place the rows in time. `lone_step_s` is the length of a series' only value."""
     rows = np.arange(len(stamps.wall_s))
     if np.sign(np.diff(stamps.wall_s)).sum() < 0:
@@ -69,8 +65,7 @@ def stamped_intervals(
     filled = ~np.isnan(raw.numbers.values[rows])
 
     candidates = [
-        _place(raw, rows, stamps, filled, step_s, study_zone, bounds)
-        for bounds in _bounds(raw, stamps, step_s)
+        _place(raw, rows, stamps, filled, step_s, study_zone, bounds) for bounds in _bounds(raw, stamps, step_s)
     ]
     intervals, warning = min(candidates, key=lambda c: np.count_nonzero(np.diff(c[0].starts_s) != step_s))
     raw.warnings += [warning] if warning else []
@@ -113,9 +108,7 @@ def _bounds(raw: RawSeries, stamps: Stamps, step_s: int) -> list[_Bounds]:
         return [months]
     if mark_ends:
         # The hour that ends at a clock change may be labelled by the old time or by the new.
-        return [_Bounds(wall_s - step_s, wall_s), _Bounds(wall_s, wall_s + step_s, -step_s)][
-            : 1 + (step_s <= HOUR_S)
-        ]
+        return [_Bounds(wall_s - step_s, wall_s), _Bounds(wall_s, wall_s + step_s, -step_s)][: 1 + (step_s <= HOUR_S)]
     if not raw.spec.stamps and step_s <= HOUR_S and wall_s[0] % DAY_S == step_s and wall_s[-1] % DAY_S == 0:
         raw.warnings.append(
             f"{raw.label} runs from {wall_text(wall_s[0])} to {wall_text(wall_s[-1])}, and each stamp is "
@@ -223,9 +216,7 @@ def _joined(raw: RawSeries, intervals: Intervals, labelled: bool) -> Intervals:
     joins = spacings_s <= (lengths_s if labelled else 1.49 * lengths_s)
     if not labelled and not raw.step_s and len(spacings_s):
         run_of = np.cumsum(np.diff(spacings_s, prepend=-1) != 0)
-        other_step = (np.bincount(run_of)[run_of] >= _RUN_OF_OTHER_STEP) & (
-            spacings_s <= max(HOUR_S, intervals.step_s)
-        )
+        other_step = (np.bincount(run_of)[run_of] >= _RUN_OF_OTHER_STEP) & (spacings_s <= max(HOUR_S, intervals.step_s))
         joins |= other_step
         if other_step[-1] and 0 < spacings_s[-1] <= HOUR_S:
             ends_s[-1] = starts_s[-1] + spacings_s[-1]

@@ -69,10 +69,7 @@ def find_layout(table: Table) -> Layout:
     most = max([*dates.values(), *numbers.values()], default=0)
     date_columns = sorted(column for column, count in dates.items() if count > most / 2)
     main_columns = [column for column, count in numbers.items() if count > most / 2]
-    if date_columns:
-        first = _first_dated_row(table, date_columns[0])
-    else:
-        first = _first_numeric_row(table, main_columns)
+    first = _first_dated_row(table, date_columns[0]) if date_columns else _first_numeric_row(table, main_columns)
 
     body = range(first, len(table.rows))
     sample = _spread(body)
@@ -107,15 +104,11 @@ def _first_dated_row(table: Table, column: int) -> int:
 
     # A date with no number beside it and no date below it is a title.
     rows = range(len(table.rows))
-    first = next(
-        (row for row in rows if is_dated(row) and (_has_number(table, row) or is_dated(row + 1))), None
-    )
+    first = next((row for row in rows if is_dated(row) and (_has_number(table, row) or is_dated(row + 1))), None)
     if first is None:
         raise _no_numbers(table)
     # Rows of numbers with a mistyped stamp are data too: they must be reported, not taken for the header.
-    while (
-        first > 0 and _has_number(table, first - 1) and re.match(r"\d+[-./]", table.text(first - 1, column))
-    ):
+    while first > 0 and _has_number(table, first - 1) and re.match(r"\d+[-./]", table.text(first - 1, column)):
         first -= 1
     return first
 

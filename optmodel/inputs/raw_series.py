@@ -50,9 +50,7 @@ def stated_unit(spec: SeriesSpec, quantity: Quantity, key: str) -> Unit | None:
         return Unit(spec.unit)
     if unit := parse_unit(spec.unit, quantity):
         return unit
-    raise InputError(
-        f'{key}.unit: "{spec.unit}" is not a unit of {quantity_text(quantity)}. Use {EXAMPLES[quantity]}.'
-    )
+    raise InputError(f'{key}.unit: "{spec.unit}" is not a unit of {quantity_text(quantity)}. Use {EXAMPLES[quantity]}.')
 
 
 def quantity_text(quantity: Quantity) -> str:
@@ -77,9 +75,7 @@ def series_from_values(spec: SeriesSpec, quantity: Quantity, key: str) -> RawSer
     if isinstance(spec.values, pd.Series):
         index = spec.values.index
         if index.hasnans:
-            raise InputError(
-                f"{raw.where(index.isna().argmax())}: the time stamp is missing. Drop that entry."
-            )
+            raise InputError(f"{raw.where(index.isna().argmax())}: the time stamp is missing. Drop that entry.")
         wall_s = to_seconds(index.tz_localize(None))
         raw.stamps = Stamps(wall_s, None if index.tz is None else wall_s - to_seconds(index))
         raw.zone = index.tz

@@ -77,9 +77,7 @@ def _read(
     for name, quantity in quantities.items():
         spec, key = specs[name], f"{origin}: series.{name}"
         if spec.scale_to_mwh is not None and quantity != "load":
-            raise InputError(
-                f"{key}.scale_to_mwh is for loads, but this is used as {quantity_text(quantity)}."
-            )
+            raise InputError(f"{key}.scale_to_mwh is for loads, but this is used as {quantity_text(quantity)}.")
         if spec.file is None:
             raw = series_from_values(spec, quantity, key)
         else:
@@ -120,9 +118,7 @@ def _place_stamped(
         if raw.stamps and name not in placed:
             placed[name] = stamped_intervals(raw, raw.stamps, zone, lone_step_s)
             if zone and not time.timezone and placed[name].located:
-                raw.warnings.append(
-                    f"{raw.label} names no time zone and is read in {zone}. If not, set timezone."
-                )
+                raw.warnings.append(f"{raw.label} names no time zone and is read in {zone}. If not, set timezone.")
     if zone:
         clock = StudyClock(zone, located=True)
         for name, intervals in placed.items():
@@ -137,9 +133,7 @@ def _place_stamped(
                 "Both are taken to have the same standard time. If they do not, set timezone in [time]."
             )
     rule = next((placed[name].clock.zone for name in leaders if name in placed), dt.UTC)
-    return StudyClock(rule, located=False), {
-        name: intervals.moved_to(0) for name, intervals in placed.items()
-    }
+    return StudyClock(rule, located=False), {name: intervals.moved_to(0) for name, intervals in placed.items()}
 
 
 def _place_unstamped_leader(raw: RawSeries, time: TimeSpec, clock: StudyClock) -> Intervals:
@@ -165,9 +159,7 @@ def _place_unstamped(raw: RawSeries, edges_s: np.ndarray, time: TimeSpec, clock:
     subject = f"{raw.label} has {count:,} values without time stamps"
     cure = f"If a value does not last {duration_text(step_s)}, set step_minutes for this series."
     if count < needed:
-        raise InputError(
-            f"{subject}, but the study needs {needed:,}. Add values, or shorten the horizon. {cure}"
-        )
+        raise InputError(f"{subject}, but the study needs {needed:,}. Add values, or shorten the horizon. {cure}")
     if count > needed:
         raw.warnings.append(f"{subject}, of which the study uses the first {needed:,}. {cure}")
     elif count in _HOURS_IN_A_YEAR and step_s != 3600 and not raw.step_s and not time.end:
@@ -181,9 +173,7 @@ def _scaled(raw: RawSeries, values: np.ndarray, timeline: Timeline) -> np.ndarra
         return values
     total_mwh = values.sum() * timeline.step_h
     if total_mwh == 0:
-        raise InputError(
-            f"{raw.label}: {raw.title} is zero throughout the horizon, so scale_to_mwh cannot scale it."
-        )
+        raise InputError(f"{raw.label}: {raw.title} is zero throughout the horizon, so scale_to_mwh cannot scale it.")
     factor = raw.spec.scale_to_mwh / total_mwh
     raw.reading["scaled"] = f"by {factor:.6g}, from {total_mwh:,.1f} MWh"
     return values * factor

@@ -93,9 +93,7 @@ def series_from_file(selection: Selection, spec: SeriesSpec, quantity: Quantity,
     if unit is None:
         unit, unit_source = _unit_in_file(selection, numbers.unit, quantity, warnings)
 
-    raw = RawSeries(
-        spec, quantity, table.label, layout.title(column), table.row_word, lines, cells, numbers, unit
-    )
+    raw = RawSeries(spec, quantity, table.label, layout.title(column), table.row_word, lines, cells, numbers, unit)
     raw.warnings = warnings + ([doubt] if doubt else [])
     raw.reading = table.describe() | {
         "column": layout.names[column] or str(column + 1),
@@ -154,9 +152,7 @@ def _is_summary(table: Table, row: int) -> bool:
     return any(isinstance(cell, str) and _SUMMARY.match(cell) for cell in table.rows[row])
 
 
-def _with_blank_lines(
-    selection: Selection, cells: list[Cell], lines: np.ndarray
-) -> tuple[list[Cell], np.ndarray]:
+def _with_blank_lines(selection: Selection, cells: list[Cell], lines: np.ndarray) -> tuple[list[Cell], np.ndarray]:
     """Where nothing tells the time, a blank line is a missing value: dropping it would shift the rest."""
     if len(lines) < 2 or np.diff(lines).min() > 1:
         return cells, lines
@@ -180,9 +176,7 @@ def _check_unstamped(selection: Selection, rows: list[int], raw: RawSeries) -> N
             f"{raw.where(0)} is read as the first value. If one is missing in the blank line above, add it."
         )
     if len(values) > 12 and values[-1] > 0 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4):
-        raw.warnings.append(
-            f"{raw.where(-1)}: the last value is the sum of the others. Delete it if it is a total."
-        )
+        raw.warnings.append(f"{raw.where(-1)}: the last value is the sum of the others. Delete it if it is a total.")
 
 
 def _step_of_clock_column(selection: Selection, rows: list[int]) -> int | None:
@@ -208,9 +202,7 @@ def _refuse_split_numbers(layout: Layout) -> None:
             )
 
 
-def _unit_in_file(
-    selection: Selection, in_cells: str, quantity: Quantity, warnings: list[str]
-) -> tuple[Unit, str]:
+def _unit_in_file(selection: Selection, in_cells: str, quantity: Quantity, warnings: list[str]) -> tuple[Unit, str]:
     layout = selection.layout
     default = Unit(MODEL_UNITS[quantity]), "by default"
     if quantity == "number":
@@ -235,9 +227,7 @@ def _unit_in_file(
     notes += [note for note in layout.notes() if re.search(r"[(\[]|\bin\b", note)]
     for note in notes:
         if unit := unit_in_heading(note, quantity):
-            warnings.append(
-                f"{subject} is read in {unit.name}, from a line above the header. If not, set unit."
-            )
+            warnings.append(f"{subject} is read in {unit.name}, from a line above the header. If not, set unit.")
             return unit, "from a line above the header"
     if energy := unit_in_heading(name, "load"):
         claims += [energy.name] if energy.factor != 1 else []

@@ -181,9 +181,7 @@ class TimeSpec(Section):
     """The horizon and the step of a study. What is left out comes from the demand series."""
 
     start: Moment | None = Field(None, description="Start of the first step. Default: that of the demand.")
-    end: Moment | None = Field(
-        None, description="End of the last step (exclusive). Default: that of the demand."
-    )
+    end: Moment | None = Field(None, description="End of the last step (exclusive). Default: that of the demand.")
     step_minutes: int | None = Field(
         None,
         ge=MIN_STEP_MINUTES,

@@ -81,11 +81,7 @@ def _plain_iso(texts: Sequence[str]) -> np.ndarray | None:
     except ValueError:
         return None
     plain = isinstance(index, pd.DatetimeIndex) and index.tz is None and not index.hasnans
-    return (
-        to_seconds(index)
-        if plain and FIRST_YEAR <= index.min().year <= index.max().year <= LAST_YEAR
-        else None
-    )
+    return to_seconds(index) if plain and FIRST_YEAR <= index.min().year <= index.max().year <= LAST_YEAR else None
 
 
 def _range_separator(texts: Sequence[str]) -> re.Pattern[str] | None:

@@ -76,9 +76,7 @@ class Table:
         if mark := proven_decimal_mark(cells):
             return mark, None
         texts = [(row, cell) for row, cell in zip(rows, cells, strict=True) if isinstance(cell, str)]
-        marked = next(
-            ((row, cell) for row, cell in texts if re.search("[.,]", cell) and is_number(cell)), None
-        )
+        marked = next(((row, cell) for row, cell in texts if re.search("[.,]", cell) and is_number(cell)), None)
         if marked is None:
             return ".", None
         row, cell = marked
@@ -125,9 +123,7 @@ def read_tables(
     else:
         text, encoding = decode(data, path.name, encoding, expected)
         if re.match(r"\s*(<[?!a-z]+[\s>]|[{\[]\s*[\"{]|%PDF)", text, re.IGNORECASE):
-            raise InputError(
-                f"{path.name} holds HTML, XML, JSON or PDF, not a table. Save it as CSV or .xlsx."
-            )
+            raise InputError(f"{path.name} holds HTML, XML, JSON or PDF, not a table. Save it as CSV or .xlsx.")
         rows, lines, separator = split_rows(text, path.name, decimal)
         tables = [Table(path.name, rows, lines, encoding=encoding, separator=separator)]
     if filled := [table for table in tables if table.rows]:
@@ -167,9 +163,7 @@ def find_name(wanted: str | int, names: Sequence[str], kind: str, label: str) ->
     if found:
         positions = " or ".join(f"{kind} = {index + 1}" for index in found)
         raise InputError(f'{label} has {len(found)} {kind}s called "{wanted}". Choose one with {positions}.')
-    choices = (
-        f"It has {quoted(names)}." if any(names) else f"It has no header: give a position, 1 to {len(names)}."
-    )
+    choices = f"It has {quoted(names)}." if any(names) else f"It has no header: give a position, 1 to {len(names)}."
     raise InputError(f'{label} has no {kind} "{wanted}".{_suggestion(str(wanted), names)} {choices}')
 
 

@@ -18,9 +18,7 @@ _HOUR_NAME = re.compile(r"\b(hours?|hr|he|stunde|heure|hora|ora|uur|timme|time|u
 _MINUTE_NAME = re.compile(r"^min(ute)?$")
 _END_NAME = re.compile(r"\b(end|ending|ende|to|until|bis|til|till|fin|slut)\b|^he$")
 _COUNTER_NAME = re.compile(r"^(|#|t|h|nr?|no|id|index|row|step|period|time ?step|time|hour\b.*|stunde)$")
-_DATE_PARTS = tuple(
-    map(re.compile, ("^(year|jahr|yr|år)$", "^(month|monat|mo|måned)$", "^(day|tag|dy|dag)$"))
-)
+_DATE_PARTS = tuple(map(re.compile, ("^(year|jahr|yr|år)$", "^(month|monat|mo|måned)$", "^(day|tag|dy|dag)$")))
 _CLOCK = re.compile(r"\d\d?:\d\d.*|\d\d? ?[ap]\.?m\.?|\d\d ?[-–] ?\d\d", re.IGNORECASE)
 _EXCEL_DAY_OF_1970 = 25_569
 

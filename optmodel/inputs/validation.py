@@ -30,9 +30,7 @@ def validate(schema: type[Schema], document: Mapping[str, Any], origin: str) -> 
             place = _place(fault, document)
             if place not in faults or fault["type"] == "value_error":
                 faults[place] = f"{origin}: {_describe(fault, place)}"
-        inmost = [
-            text for place, text in faults.items() if not any(p.startswith(f"{place}.") for p in faults)
-        ]
+        inmost = [text for place, text in faults.items() if not any(p.startswith(f"{place}.") for p in faults)]
         raise InputError("\n".join(inmost[:_MOST_FAULTS])) from None
 
 

@@ -27,9 +27,7 @@ class Accounts:
             renewable_share=sums["renewable_mwh"] / sums["heat_mwh"].where(sums["heat_mwh"] > 0)
         )
         columns = [f"{name}.{key}" for name in self._plant.spec.fuels for key in ("fuel_mwh", "fuel_cost")]
-        columns += [
-            f"{name}.{key}" for name in self._plant.boilers for key in ("heat_mwh", "starts", "stops")
-        ]
+        columns += [f"{name}.{key}" for name in self._plant.boilers for key in ("heat_mwh", "starts", "stops")]
         table = table.join(sums[columns])
         table.insert(0, "month", [f"{month // 100}-{month % 100:02}" for month in sums.index])
         return table.reset_index(drop=True)
@@ -66,11 +64,7 @@ class Accounts:
         }
 
     def _mwh(self, column: str) -> float:
-        return (
-            float(self._schedule[column].sum() * self._plant.timeline.step_h)
-            if column in self._schedule
-            else 0.0
-        )
+        return float(self._schedule[column].sum() * self._plant.timeline.step_h) if column in self._schedule else 0.0
 
     def _demand(self, name: str) -> dict[str, float]:
         return {
@@ -112,9 +106,7 @@ def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
     """Energy, emissions and money in each step. A name with a dot belongs to one fuel or boiler."""
     hours = plant.timeline.step_h
     sums = ("heat_mwh", "renewable_mwh", "fuel_mwh", "co2_t", "unmet_mwh", "dumped_mwh")
-    entries: dict[str, Any] = {
-        key: plant.values(0) for key in (*sums, *(f"{cause}_cost" for cause in _CAUSES))
-    }
+    entries: dict[str, Any] = {key: plant.values(0) for key in (*sums, *(f"{cause}_cost" for cause in _CAUSES))}
     entries |= {"demand_mwh": plant.load_mw * hours, "starts": np.zeros(len(schedule), dtype=int)}
 
     def mwh(column: str) -> Any:

@@ -109,16 +109,12 @@ class _Auditor:
     def fit_mw(self, boiler: Boiler) -> Any:
         fit_mw, starts = boiler.max_mw * self.given(boiler.availability), self.plant.timeline.starts
         for outage in boiler.maintenance:
-            first = starts.searchsorted(
-                self.plant.moment(outage.start) - pd.Timedelta(hours=self.hours), "right"
-            )
+            first = starts.searchsorted(self.plant.moment(outage.start) - pd.Timedelta(hours=self.hours), "right")
             fit_mw[first : starts.searchsorted(self.plant.moment(outage.end))] = 0
         return fit_mw
 
     def standby(self, name: str, heat_mw: Any) -> None:
-        regular = [
-            unit for unit in self.plant.spec.units.values() if unit.type == "boiler" and not unit.standby
-        ]
+        regular = [unit for unit in self.plant.spec.units.values() if unit.type == "boiler" and not unit.standby]
         all_fit = np.all([self.fit_mw(unit) >= unit.max_mw for unit in regular], axis=0)
         spare = all_fit & (self.load_mw <= sum(unit.max_mw for unit in regular)) & bool(regular)
         self.at_most("standby", name, heat_mw * spare, 0, "MW")
@@ -165,9 +161,7 @@ class _Auditor:
     def verdict(self, claimed_cost: float) -> Audit:
         self.within("heat balance", "plant", self.surplus_mw, 0, 0, "MW")
         if not math.isclose(self.cost, claimed_cost, rel_tol=_COST_TOLERANCE, abs_tol=1e-3):
-            self.violations.append(
-                f"The schedule costs {self.cost:,.2f}, not the claimed {claimed_cost:,.2f}."
-            )
+            self.violations.append(f"The schedule costs {self.cost:,.2f}, not the claimed {claimed_cost:,.2f}.")
         return Audit((*self.checks, "cost"), tuple(self.violations))
 
 
@@ -176,9 +170,7 @@ def _hot_water(tank: Any) -> tuple[float, float]:
     if tank.volume_m3 == 0:
         return 0.0, 1.0
     mass_kg = tank.volume_m3 * water.density_kg_per_m3(tank.hot_c)
-    capacity_wh = (
-        mass_kg * (water.enthalpy_kj_per_kg(tank.hot_c) - water.enthalpy_kj_per_kg(tank.cold_c)) / 3.6
-    )
+    capacity_wh = mass_kg * (water.enthalpy_kj_per_kg(tank.hot_c) - water.enthalpy_kj_per_kg(tank.cold_c)) / 3.6
     radius_m = math.cbrt(tank.volume_m3 / (2 * math.pi * tank.height_to_diameter))
     surface_m2 = 2 * math.pi * radius_m**2 + 2 * tank.volume_m3 / radius_m
     resistance_m2k_per_w = 1 / BARE_WALL_W_PER_M2K + tank.insulation_mm * 1e-3 / tank.insulation_w_per_mk

@@ -59,9 +59,7 @@ def explain_infeasibility(plant: Plant, control: Control) -> str | None:
     mismatch = _least_mismatch(elastic, control)
     if mismatch and max(mismatch.short_mw.max(), mismatch.surplus_mw.max()) < _NOTICEABLE_MW:
         return None
-    sentences = (
-        list(_describe(plant, mismatch)) if mismatch else ["no schedule meets all rules of the plant."]
-    )
+    sentences = list(_describe(plant, mismatch)) if mismatch else ["no schedule meets all rules of the plant."]
     if rules := list(_rules_in_the_way(elastic, mismatch.total if mismatch else math.inf, control)):
         sentences.append(f"In the way: {'; '.join(rules)}.")
     if mismatch and mismatch.short_mw.max() > _NOTICEABLE_MW:
@@ -75,15 +73,10 @@ def _elastic(plant: Plant) -> Plant:
     free = {"start_cost": 0.0, "efficiency": 1.0, "part_load": None}
     return plant.with_sections(
         fuels={name: Fuel(price_per_mwh=0) for name in plant.spec.fuels},
-        demands={
-            name: d.model_copy(update={"unmet_price_per_mwh": 1.0}) for name, d in plant.spec.demands.items()
-        },
+        demands={name: d.model_copy(update={"unmet_price_per_mwh": 1.0}) for name, d in plant.spec.demands.items()},
         units={
             **{name: boiler.model_copy(update=free) for name, boiler in plant.boilers.items()},
-            **{
-                name: cooler.model_copy(update={"price_per_mwh": 0.0})
-                for name, cooler in plant.coolers.items()
-            },
+            **{name: cooler.model_copy(update={"price_per_mwh": 0.0}) for name, cooler in plant.coolers.items()},
             _SURPLUS: Cooler(type="cooler", price_per_mwh=1),
         },
     )
@@ -135,9 +128,6 @@ def _spans(plant: Plant, steps: Any) -> str:
     edges = np.flatnonzero(np.diff(steps, prepend=False, append=False)).reshape(-1, 2)
     timeline = plant.timeline
     spans = [
-        f"{(end - first) * timeline.step_h:,g} h from {timeline.label(first)}"
-        for first, end in edges[:_SPANS_LISTED]
+        f"{(end - first) * timeline.step_h:,g} h from {timeline.label(first)}" for first, end in edges[:_SPANS_LISTED]
     ]
-    return ", ".join(spans) + (
-        f", and {len(edges) - len(spans)} more spans" if len(edges) > len(spans) else ""
-    )
+    return ", ".join(spans) + (f", and {len(edges) - len(spans)} more spans" if len(edges) > len(spans) else "")

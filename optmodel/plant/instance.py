@@ -91,9 +91,7 @@ def load_plant(document: Mapping[str, Any], folder: Path, origin: str) -> Plant:
     )
     _check_ranges(plant)
     readings = {f"series.{name}": reading for name, reading in loaded.readings.items()}
-    return replace(
-        plant, readings=readings | _readings(plant), warnings=(*loaded.warnings, *_warnings(plant))
-    )
+    return replace(plant, readings=readings | _readings(plant), warnings=(*loaded.warnings, *_warnings(plant)))
 
 
 def _with_series_named(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -117,9 +115,7 @@ def _quantities(spec: PlantSpec, origin: str) -> dict[str, Quantity]:
     for key, name, varies in series_uses(spec):
         if quantities.setdefault(name, varies.quantity) != varies.quantity:
             other = quantities[name].replace("_", " ")
-            raise InputError(
-                f'{origin}: {key} names "{name}", which is a {other}. Give it a series of its own.'
-            )
+            raise InputError(f'{origin}: {key} names "{name}", which is a {other}. Give it a series of its own.')
     return quantities
 
 

@@ -11,6 +11,11 @@ Operation: TypeAlias = dict[str, Decisions]
 """The decisions of each component, by its name."""
 
 
+def without_noise(operation: Operation) -> Operation:
+    """Rounded to a thousandth of a watt, so that a limit reads as itself."""
+    return {name: {key: values.round(9) + 0.0 for key, values in own.items()} for name, own in operation.items()}
+
+
 def schedule_table(plant: Plant, operation: Operation) -> pd.DataFrame:
     columns = {
         f"{name}.{quantity}": values

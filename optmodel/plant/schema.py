@@ -20,9 +20,7 @@ class PlantSpec(Header):
     """The least-cost schedule of a plant."""
 
     kind: Literal["dispatch"] = Field(description="The kind of study.")
-    time: TimeSpec = Field(
-        default_factory=TimeSpec, description="The horizon. By default that of the demand."
-    )
+    time: TimeSpec = Field(default_factory=TimeSpec, description="The horizon. By default that of the demand.")
     series: dict[str, SeriesSpec] = Field({}, description="Time series, by name.")
     demands: dict[str, Demand] = Field(min_length=1, description="Heat loads, by name.")
     fuels: dict[str, Fuel] = Field({}, description="Fuels, by name.")

@@ -10,6 +10,7 @@ import math
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,16 @@ class Compiled:
     """-1 where the model maximises: the matrix always minimises."""
 
     def columns_of(self, variables: Iterable[Any]) -> Indices:
-        return _positions(variables, self.variables)
+        """-1 for a variable that the model does not have."""
+        return np.array([self.column_by_id.get(id(variable), -1) for variable in variables], dtype=np.int32)
+
+    @cached_property
+    def column_by_id(self) -> dict[int, int]:
+        return _places(self.variables)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has other variables, with other ids."""
+        return {key: value for key, value in vars(self).items() if key != "column_by_id"}
 
     def load(self, values: Vector) -> None:
         for variable, value in zip(self.variables, self.matrix.rounded(values).tolist(), strict=True):
@@ -51,16 +61,12 @@ class Compiled:
             return control
         return replace(
             control,
-            listener=lambda p: listener(
-                replace(p, objective=p.objective and -p.objective, bound=p.bound and -p.bound)
-            ),
+            listener=lambda p: listener(replace(p, objective=p.objective and -p.objective, bound=p.bound and -p.bound)),
         )
 
     def added_since(self, earlier: Compiled) -> list[Any]:
-        return [
-            self.constraints[row]
-            for row in np.flatnonzero(_positions(self.constraints, earlier.constraints) < 0)
-        ]
+        known = _places(earlier.constraints)
+        return [constraint for constraint in self.constraints if id(constraint) not in known]
 
     def has_objective_of(self, earlier: Compiled) -> bool:
         columns = self.columns_of(earlier.variables)
@@ -75,16 +81,15 @@ class Compiled:
 
     def only_tightens(self, earlier: Compiled) -> bool:
         """Whether every solution of this model solves `earlier` too, so that its bounds carry over."""
-        columns, rows = self.columns_of(earlier.variables), _positions(earlier.constraints, self.constraints)
+        columns, row_by_id = self.columns_of(earlier.variables), _places(self.constraints)
+        rows = np.array([row_by_id.get(id(constraint), -1) for constraint in earlier.constraints], dtype=int)
         if (columns < 0).any() or (rows < 0).any():
             return False
         now, then = self.matrix, earlier.matrix
         lengths = np.diff(then.row_starts)
         if not np.array_equal(np.diff(now.row_starts)[rows], lengths):
             return False
-        entries = np.arange(len(then.columns)) + np.repeat(
-            now.row_starts[rows] - then.row_starts[:-1], lengths
-        )
+        entries = np.arange(len(then.columns)) + np.repeat(now.row_starts[rows] - then.row_starts[:-1], lengths)
         return bool(
             np.array_equal(now.columns[entries], columns[then.columns])
             and np.array_equal(now.coefficients[entries], then.coefficients)
@@ -133,9 +138,7 @@ def compile_linear(model: pyo.Block, control: Control) -> Compiled:
             coefficients=np.array(coefficients),
         )
     if not (np.isfinite(matrix.coefficients).all() and np.isfinite(cost).all()):
-        raise InputError(
-            "The model has a coefficient that is not a finite number. Check what was added to it."
-        )
+        raise InputError("The model has a coefficient that is not a finite number. Check what was added to it.")
     return Compiled(matrix, variables, constraints, sign)
 
 
@@ -155,7 +158,7 @@ class _Reader:
 
     def __init__(self, model: pyo.Block) -> None:
         self.variables = list({id(v): v for v in model.component_data_objects(pyo.Var)}.values())
-        self._column = {id(variable): column for column, variable in enumerate(self.variables)}
+        self._column = _places(self.variables)
 
     def read(self, expression: Any, owner: Any) -> tuple[dict[int, float], float]:
         terms: dict[int, float] = {}
@@ -171,9 +174,7 @@ class _Reader:
             if type(term) is MonomialTermExpression:
                 factor, variable = term.args
                 column = self._column[id(variable)]
-                terms[column] = terms.get(column, 0.0) + (
-                    factor if type(factor) is float else pyo.value(factor)
-                )
+                terms[column] = terms.get(column, 0.0) + (factor if type(factor) is float else pyo.value(factor))
             elif id(term) in self._column:
                 column = self._column[id(term)]
                 terms[column] = terms.get(column, 0.0) + 1.0
@@ -214,7 +215,6 @@ def _refuse_other_components(model: pyo.Block) -> None:
                 )
 
 
-def _positions(items: Iterable[Any], among: list[Any]) -> Indices:
-    """Where each item stands in a list, by identity; -1 where it does not."""
-    position = {id(item): index for index, item in enumerate(among)}
-    return np.array([position.get(id(item), -1) for item in items], dtype=np.int32)
+def _places(items: list[Any]) -> dict[int, int]:
+    """Where each item stands, by its id: Pyomo's objects have no hash."""
+    return {id(item): index for index, item in enumerate(items)}

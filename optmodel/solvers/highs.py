@@ -52,19 +52,17 @@ def _with_whole_values(matrix: Matrix, found: Outcome, control: Control) -> Outc
     """HiGHS takes 1e-6 for 0, which lets a little through a closed switch. Solve again with it shut."""
     if found.values is None or matrix.admits(matrix.rounded(found.values), 1e-6) or not matrix.integer.any():
         return found
-    columns = np.flatnonzero(matrix.integer).astype(np.int32)
+    columns = np.flatnonzero(matrix.integer)
     whole = solve_with_fixed(matrix, columns, found.values[columns].round(), control)
     if whole.values is None:
         return found
     return Outcome(found.method, whole.values, whole.objective, min(found.bound, whole.objective))
 
 
-def _run(
-    matrix: Matrix, gap: float, seconds: float, start: Vector | None, send: Callable[[Outcome], None]
-) -> None:
+def _run(matrix: Matrix, gap: float, seconds: float, start: Vector | None, send: Callable[[Outcome], None]) -> None:
     highs = _new_highs(matrix, gap, seconds)
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), matrix.rounded(start))
     if matrix.integer.any():
         _send_progress(highs, matrix, send)
     highs.run()
@@ -129,9 +127,7 @@ def _outcome(highs: Any, matrix: Matrix, seconds: float) -> Outcome:
         without_cost.run()
         stop = without_cost.getModelStatus()
         if stop == Stop.kOptimal:
-            raise InputError(
-                "The objective can improve without end. Bound the variables that were added to it."
-            )
+            raise InputError("The objective can improve without end. Bound the variables that were added to it.")
     if stop == Stop.kInfeasible:
         return Outcome(METHOD, bound=math.inf)
     if stop not in (Stop.kOptimal, Stop.kTimeLimit):

@@ -58,6 +58,9 @@ class Job(Generic[Message]):
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._courier.join(_POLL_S)  # A job that is about to end need not cost a process.
+        while not self._replies.empty():
+            self._finished = self._replies.get()[0] == "finished"
         if self._finished:
             _idle.append(self._process)
         else:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from optmodel.solvers.outcome import Vector
 
-Indices = NDArray[np.int32]
+Indices = NDArray[np.integer]
 
 
 @dataclass(frozen=True)

@@ -40,9 +40,7 @@ class Result(Findings):
         return write_results(self, page, Path(folder))
 
 
-def load(
-    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
-) -> Instance:
+def load(source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Instance:
     """Read and check an instance: a TOML file, or a dict of the same keys with pandas Series for series.
 
     `overrides` sets keys by their dotted names, as in `{"stores.tank.capacity_mwh": 20}`.
@@ -87,9 +85,7 @@ def solve(
     return solve_within(problem, method, new_control(gap, time_limit))
 
 
-def new_control(
-    gap: float, time_limit_s: float | None, listener: Callable[[Progress], None] | None = None
-) -> Control:
+def new_control(gap: float, time_limit_s: float | None, listener: Callable[[Progress], None] | None = None) -> Control:
     if not 0 <= gap < 1:
         raise InputError(f"The gap ({gap}) should be a share from 0 up to 1: write 0.001 for 0.1 %.")
     if time_limit_s is not None and not time_limit_s > 0:
@@ -109,9 +105,7 @@ def solve_within(problem: Instance | pyo.ConcreteModel, method: str, control: Co
         raise InputError("solve takes an instance from optmodel.load, or a model from optmodel.build.")
     study = KINDS[instance.kind]()
     if method not in study.methods:
-        raise InputError(
-            f'A {instance.kind} study has no method "{method}". {suggestion(method, study.methods)}'
-        )
+        raise InputError(f'A {instance.kind} study has no method "{method}". {suggestion(method, study.methods)}')
     with control.stopping_on_interrupt():
         try:
             findings = study.solve(instance, model, method, control)

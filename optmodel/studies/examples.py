@@ -43,7 +43,8 @@ def copy_example(name: str, folder: Path) -> Path:
 def _with_its_files(source: Path) -> dict[str, bytes]:
     if source.suffix != ".toml":
         return {source.name: source.read_bytes()}
-    files, text = {}, source.read_text(encoding="utf-8")
+    files: dict[str, bytes] = {}
+    text = source.read_text(encoding="utf-8")
     for path in re.findall(r'= "([\w./-]+\.(?:csv|toml))"', text):
         files |= _with_its_files(source.parent / path)
         text = text.replace(f'"{path}"', f'"{Path(path).name}"')

@@ -58,9 +58,7 @@ class Boiler(SwitchedUnit):
     part_load: list[PartLoadPoint] | None = Field(
         None, min_length=2, description="Efficiency against load, from `min_mw` or less up to full load."
     )
-    availability: Share = Field(
-        1.0, description="Share of `max_mw` that it can give. Below `min_mw` it is off."
-    )
+    availability: Share = Field(1.0, description="Share of `max_mw` that it can give. Below `min_mw` it is off.")
     maintenance: list[Outage] = Field([], description="Times in which it is off.")
     standby: bool = Field(
         False,
@@ -152,9 +150,7 @@ class Boiler(SwitchedUnit):
 
         @block.Constraint(steps)
         def heat_of_segments(_: pyo.Block, t: int) -> Relation:
-            return block.heat[t] == self.min_mw * block.on[t] + sum(
-                part.heat[t] for part in segments.values()
-            )
+            return block.heat[t] == self.min_mw * block.on[t] + sum(part.heat[t] for part in segments.values())
 
         @block.Constraint(range(len(widths_mw)), steps)
         def empty_until_reached(_: pyo.Block, k: int, t: int) -> Relation:
@@ -167,13 +163,13 @@ class Boiler(SwitchedUnit):
         above_minimum = [(plant.values(slopes[k]), segment.heat) for k, segment in segments.items()]
         return [(plant.values(fuel_at[0]), block.on), *above_minimum]
 
-    def binaries(self, block: pyo.Block, decisions: Decisions) -> Iterator[tuple[pyo.Var, Vector]]:
-        """The block's binary variables, with the values that these decisions give them."""
-        if self.needs_switch:
-            yield block.on, decisions["on"]
-        if self.part_load:
-            for k, corner_mw in enumerate(self.curve_mw()[0][1:-1], start=1):
-                yield block.segment[k].reached, (decisions["heat"] > corner_mw).astype(float)
+    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
+        yield from super().assignments(block, decisions, plant)
+        corners_mw = self.curve_mw()[0].tolist() if self.part_load else []
+        for k, (low_mw, high_mw) in enumerate(pairwise(corners_mw)):
+            yield block.segment[k].heat, np.clip(decisions["heat"] - low_mw, 0, high_mw - low_mw)
+            if k:
+                yield block.segment[k].reached, (decisions["heat"] > low_mw).astype(float)
 
     def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Any]:
         heat_mw = decisions["heat"]

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, Self
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.inputs.timeline import Timeline
-from optmodel.plant.components.component import MOST_MW, Component, Relation
+from optmodel.plant.components.component import MOST_MW, Component, Decisions, Relation
 from optmodel.solvers.outcome import Vector
+
+if TYPE_CHECKING:
+    from optmodel.plant.instance import Plant
 
 # Beyond this many steps a window is the difference of two running totals, so that rows stay short.
 _LONGEST_SUMMED_WINDOW = 24
@@ -31,9 +35,7 @@ class SwitchedUnit(Component):
     initial_h: float | None = Field(
         None, ge=0, description="How long it has been on, or off, by then. By default long enough to switch."
     )
-    initial_mw: float | None = Field(
-        None, ge=0, description="Its output by then, for the ramp limits. By default any."
-    )
+    initial_mw: float | None = Field(None, ge=0, description="Its output by then, for the ramp limits. By default any.")
 
     @model_validator(mode="after")
     def _check_loads(self) -> Self:
@@ -41,11 +43,7 @@ class SwitchedUnit(Component):
             raise KeyFault("min_mw", f"({self.min_mw}) is above max_mw ({self.max_mw}).")
         if self.initial_mw and not self.initial_on:
             raise KeyFault("initial_mw", "is given for a unit that is off. Add initial_on = true.")
-        if (
-            self.initial_on
-            and self.initial_mw is not None
-            and not self.min_mw <= self.initial_mw <= self.max_mw
-        ):
+        if self.initial_on and self.initial_mw is not None and not self.min_mw <= self.initial_mw <= self.max_mw:
             raise KeyFault("initial_mw", f"({self.initial_mw}) should lie between min_mw and max_mw.")
         return self
 
@@ -66,6 +64,14 @@ class SwitchedUnit(Component):
             return 0
         least_h = self.min_up_h if self.initial_on else self.min_down_h
         return min(timeline.steps_covering(least_h - self.initial_h), len(timeline))
+
+    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
+        yield from super().assignments(block, decisions, plant)
+        if "on" in decisions:
+            starts = np.maximum(np.diff(decisions["on"], prepend=self.initial_on), 0)
+            yield block.start, starts
+            if block.component("starts_so_far") is not None:
+                yield block.starts_so_far, starts.cumsum()
 
 
 def _window_steps(timeline: Timeline, hours: float) -> int:

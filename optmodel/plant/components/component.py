@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -63,6 +63,11 @@ class Component(Section):
     @abstractmethod
     def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
         """The component's columns of the schedule, each named `<quantity>_<unit>`."""
+
+    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
+        """The block's variables, with the values that these decisions give them."""
+        for name, values in decisions.items():
+            yield block.component(name), values
 
 
 def weighted_sum(weights: Vector, variable: pyo.Var) -> LinearExpression:

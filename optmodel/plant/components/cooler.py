@@ -23,9 +23,7 @@ class Cooler(Component):
     """
 
     type: Literal["cooler"]
-    max_mw: float | None = Field(
-        None, ge=0, le=MOST_MW, description="The most it can dump. By default no limit."
-    )
+    max_mw: float | None = Field(None, ge=0, le=MOST_MW, description="The most it can dump. By default no limit.")
     price_per_mwh: Annotated[float | str, Varies("energy_price", 0)] = Field(
         0.0, description="Cost of dumping heat, such as fan power."
     )

@@ -33,9 +33,7 @@ class Demand(Component):
         block.cost = pyo.Expression(expr=0.0)
         if self.unmet_price_per_mwh is not None:
             block.unmet = variable_up_to(load_mw)
-            block.cost = weighted_sum(
-                plant.values(self.unmet_price_per_mwh) * plant.timeline.step_h, block.unmet
-            )
+            block.cost = weighted_sum(plant.values(self.unmet_price_per_mwh) * plant.timeline.step_h, block.unmet)
             balance.supplied_mw.append(block.unmet)
 
     def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:

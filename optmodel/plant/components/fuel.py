@@ -18,12 +18,8 @@ class Fuel(Section):
     """A fuel. Its MWh are those of the fuel, before a boiler's losses."""
 
     price_per_mwh: EnergyPrice = Field(description="Price of the fuel.")
-    co2_kg_per_mwh: Annotated[float | str, Varies("co2_factor", 0)] = Field(
-        0.0, description="CO2 that the fuel emits."
-    )
-    co2_price_per_t: Annotated[float | str, Varies("co2_price", 0)] = Field(
-        0.0, description="Price paid on that CO2."
-    )
+    co2_kg_per_mwh: Annotated[float | str, Varies("co2_factor", 0)] = Field(0.0, description="CO2 that the fuel emits.")
+    co2_price_per_t: Annotated[float | str, Varies("co2_price", 0)] = Field(0.0, description="Price paid on that CO2.")
     renewable: bool = Field(False, description="Whether heat from it counts toward the wood share.")
 
     def co2_cost_per_mwh(self, plant: Plant) -> Vector:

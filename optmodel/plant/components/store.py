@@ -27,9 +27,7 @@ class Store(Component):
     With one signed flow, a store cannot dump heat by charging and discharging at once.
     """
 
-    max_charge_mw: float | None = Field(
-        None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit."
-    )
+    max_charge_mw: float | None = Field(None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit.")
     max_discharge_mw: float | None = Field(
         None, ge=0, le=MOST_MW, description="Fastest discharging. By default no limit."
     )
@@ -72,6 +70,12 @@ class Store(Component):
         if self.least_final_mwh:
             block.final_level = pyo.Constraint(expr=level[steps[-1]] >= self.least_final_mwh)
 
+    def decisions_for(self, level_mwh: Vector, plant: Plant) -> Decisions:
+        """The decisions that give these levels."""
+        hours, level_mwh = plant.timeline.step_h, np.clip(level_mwh, 0, self.full_mwh)
+        kept_mwh = self.retention(hours) * np.append(self.initial_mwh, level_mwh[:-1])
+        return {"level": level_mwh, "net_charge": (level_mwh - kept_mwh) / hours}
+
     def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
         return {
             "charge_mw": np.maximum(decisions["net_charge"], 0),
@@ -81,9 +85,7 @@ class Store(Component):
 
     def _check_initial_level(self) -> Self:
         if self.initial_mwh > self.full_mwh:
-            raise KeyFault(
-                "initial_mwh", f"({self.initial_mwh}) is above the capacity ({self.full_mwh:.6g} MWh)."
-            )
+            raise KeyFault("initial_mwh", f"({self.initial_mwh}) is above the capacity ({self.full_mwh:.6g} MWh).")
         return self
 
 

@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 
 from optmodel.plant.components.boiler import Boiler
 from optmodel.plant.instance import Plant
-from optmodel.plant.schedule import Operation
+from optmodel.plant.schedule import Operation, without_noise
 from optmodel.plant.search.chain import Chain, Path
 from optmodel.solvers.outcome import Vector
 
 Pieces = NDArray[np.float64]
 
-# Work is states times steps; a million take a few seconds.
+# Work is states times steps; a million take about ten seconds.
 _QUICK_WORK = 1e6
-_MOST_WORK = 6e7
+_MOST_WORK = 3e7
 _MOST_STATES = 5000
-# Simplifying may use up this share of the gap at worst. Finer costs little and finds the very optimum.
-_SHARE_OF_GAP = 0.002
+# The share of the gap that simplifying may use up at worst. Small chains can afford the very optimum.
+_FINE_SHARE, _COARSE_SHARE, _MOST_FINE_WORK = 0.002, 0.3, 5e4
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,9 @@ def attempts(plant: Plant, gap: float) -> list[Attempt]:
     found = []
     states = _states(loose)
     if states * steps > _QUICK_WORK and states > 2**units:
-        found.append(Attempt(_coarsened(strict), proves_bound=False))
         free = np.ones_like(loose.up_moves)
         found.append(Attempt(loose._replace(up_moves=free, down_moves=free), proves_bound=True))
+        found.append(Attempt(_coarsened(strict), proves_bound=False))
     if states <= _MOST_STATES and states * steps <= _MOST_WORK:
         found.append(Attempt(loose, proves_bound=True, exact=len(plant.spec.stores) <= 1 and not ramps))
         if strict is not loose:
@@ -73,10 +73,8 @@ def operation_of(plant: Plant, path: Path) -> Operation:
         operation[name] = {"unmet": np.maximum(given_mw[name], 0)}
     if len(plant.spec.stores) == 1:
         ((name, store),) = plant.spec.stores.items()
-        level_mwh = np.clip(path.level_mwh, 0, store.full_mwh)
-        kept_mwh = store.retention(hours) * np.append(store.initial_mwh, level_mwh[:-1])
-        operation[name] = {"level": level_mwh, "net_charge": (level_mwh - kept_mwh) / hours}
-    return operation
+        operation[name] = store.decisions_for(path.level_mwh, plant)
+    return without_noise(operation)
 
 
 def _switched(plant: Plant) -> dict[str, Boiler]:
@@ -110,6 +108,8 @@ def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
     prices = np.abs(pieces[:, :, 3])
     cheapest = min((price for price in prices.mean(axis=0) if price > 0), default=1.0)
     step_cost = cheapest * plant.load_mw.mean() * hours
+    work = len(timeline) * math.prod(b.up_steps(timeline) + b.down_steps(timeline) for b in switched)
+    share_of_gap = _FINE_SHARE if work <= _MOST_FINE_WORK else _COARSE_SHARE
     return Chain(
         pieces=pieces,
         first_piece=np.cumsum([0, *(offer.shape[1] for offer in offers)], dtype=np.int64),
@@ -127,7 +127,7 @@ def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
         initial_mwh=float(sum(store.initial_mwh for store in stores)),
         least_final_mwh=float(sum(store.least_final_mwh for store in stores)),
         slack_mwh=float(slack_mwh),
-        tolerance=float(max(_SHARE_OF_GAP * gap * step_cost, 1000 * slack_mwh * cheapest)),
+        tolerance=float(max(share_of_gap * gap * step_cost, 1000 * slack_mwh * cheapest)),
     )
 
 

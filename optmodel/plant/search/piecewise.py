@@ -4,14 +4,19 @@ A function is an array with a row (left, right, value at left, slope) per piece,
 overlap. It is infinite outside its pieces, and takes the lower value where two of them meet.
 """
 
+from typing import cast
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
 Function = NDArray[np.float64]
 LEFT, RIGHT, VALUE, SLOPE = range(4)
+_ZERO = cast(int, np.int64(0))  # A literal 0 would make Numba compile a second copy of what it is passed to.
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
+compiled = njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+# For what only compiled code calls: without a wrapper for Python, the first run compiles sooner.
+internal = njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
 @compiled
@@ -19,7 +24,7 @@ def value_at(f: Function, piece: int, x: float) -> float:
     return f[piece, VALUE] + f[piece, SLOPE] * (x - f[piece, LEFT])
 
 
-@compiled
+@internal
 def _set(f: Function, piece: int, left: float, right: float, value: float, slope: float) -> None:
     f[piece, LEFT], f[piece, RIGHT], f[piece, VALUE], f[piece, SLOPE] = left, right, value, slope
 
@@ -36,7 +41,7 @@ def moved(f: Function, stretch: float, shift: float, lift: float) -> Function:
 
 @compiled
 def clipped(f: Function, lowest: float, highest: float) -> Function:
-    out, count = np.empty((len(f), 4)), np.int64(0)
+    out, count = np.empty((len(f), 4)), _ZERO
     for i in range(len(f)):
         left, right = max(f[i, LEFT], lowest), min(f[i, RIGHT], highest)
         if left < right:
@@ -45,7 +50,7 @@ def clipped(f: Function, lowest: float, highest: float) -> Function:
     return out[:count]
 
 
-@compiled
+@internal
 def _append(out: Function, count: int, f: Function, piece: int, left: float, right: float) -> int:
     """Add a stretch of one piece, as part of the last row where it only continues that line."""
     if left >= right:
@@ -61,9 +66,11 @@ def _append(out: Function, count: int, f: Function, piece: int, left: float, rig
 
 @compiled
 def minimum(f: Function, g: Function) -> Function:
-    """The lower of two functions at every x. Pieces without width are lost."""
-    out, count = np.empty((4 * (len(f) + len(g)), 4)), np.int64(0)
-    i, j, x = np.int64(0), np.int64(0), -np.inf
+    """The lower of two functions at every x. Pieces without width may be lost."""
+    if len(f) == 0 or len(g) == 0:
+        return f if len(f) else g
+    out, count = np.empty((4 * (len(f) + len(g)), 4)), _ZERO
+    i, j, x = _ZERO, _ZERO, -np.inf
     while i < len(f) or j < len(g):
         f_left = f[i, LEFT] if i < len(f) else np.inf
         g_left = g[j, LEFT] if j < len(g) else np.inf
@@ -96,7 +103,7 @@ def minimum(f: Function, g: Function) -> Function:
     return out[:count]
 
 
-@compiled
+@internal
 def _from_corners(f: Function, g: Function, j: int) -> Function:
     """The least of the copies of piece j of g that start at a corner of f.
 
@@ -104,7 +111,7 @@ def _from_corners(f: Function, g: Function, j: int) -> Function:
     long, so a later one that lies lower replaces all that follows its start.
     """
     slope = g[j, SLOPE]
-    out, count = np.empty((len(f), 4)), np.int64(0)
+    out, count = np.empty((len(f), 4)), _ZERO
     for i in range(len(f)):
         if f[i, SLOPE] >= slope:
             x, y = f[i, LEFT], f[i, VALUE]
@@ -166,8 +173,8 @@ def best_split(f: Function, g: Function, x: float, slack: float) -> tuple[float,
 @compiled
 def simplified(f: Function, tolerance: float) -> Function:
     """A function with fewer pieces on the same domain: never above f, and at most `tolerance` below."""
-    out, count = np.empty((len(f), 4)), np.int64(0)
-    band, first = tolerance / 4, np.int64(0)
+    out, count = np.empty((len(f), 4)), _ZERO
+    band, first = tolerance / 4, _ZERO
     while first < len(f):
         # Take pieces while one line through the first corner stays within the band of all their corners.
         left, value = f[first, LEFT], f[first, VALUE]

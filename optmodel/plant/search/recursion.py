@@ -17,11 +17,14 @@ from optmodel.plant.search.chain import Chain, Path
 from optmodel.plant.search.piecewise import (
     LEFT,
     RIGHT,
+    SLOPE,
+    VALUE,
     Function,
     best_split,
     clipped,
     compiled,
     convolved,
+    internal,
     minimum,
     moved,
     simplified,
@@ -40,9 +43,7 @@ def cheapest_path(chain: Chain, send: Callable[[float | Path], None]) -> None:
     """Send the share of the work done now and then, and the path at the end, unless it is out of reach."""
     steps, units = chain.must_run.shape
     states = int(np.prod(chain.up_moves + chain.down_moves))
-    path = Path(
-        np.inf, np.zeros((steps, units)), np.zeros((steps, len(chain.first_piece) - 1)), np.zeros(steps)
-    )
+    path = Path(np.inf, np.zeros((steps, units)), np.zeros((steps, len(chain.first_piece) - 1)), np.zeros(steps))
     block_steps = max(_FUNCTIONS_PER_BLOCK // states, int(steps**0.5), 1)
 
     pieces, ends = _before_first_step(chain, states)
@@ -84,7 +85,7 @@ def _cheapest_end(chain: Chain, pieces: Function, ends: Ends) -> tuple[float, in
     return best
 
 
-@compiled
+@internal
 def _running(chain: Chain, state: int) -> int:
     """The units that are on in a state, as bits."""
     running = 0
@@ -95,7 +96,7 @@ def _running(chain: Chain, state: int) -> int:
     return running
 
 
-@compiled
+@internal
 def _ways_in(chain: Chain, unit: int, state: int) -> tuple[int, float, bool]:
     """The state from which one unit moves into this one, that move's cost, and whether it can also stay."""
     stride = 1
@@ -109,7 +110,7 @@ def _ways_in(chain: Chain, unit: int, state: int) -> tuple[int, float, bool]:
     return state - stride, 0.0, can_stay
 
 
-@compiled
+@internal
 def _offer(chain: Chain, t: int, offer: int) -> Function:
     first = last = chain.first_piece[offer]
     while last < chain.first_piece[offer + 1] and chain.pieces[t, last, LEFT] <= chain.pieces[t, last, RIGHT]:
@@ -117,19 +118,19 @@ def _offer(chain: Chain, t: int, offer: int) -> Function:
     return chain.pieces[t, first:last]
 
 
-@compiled
+@internal
 def _with_offer(chain: Chain, cost: Function, offer: Function) -> Function:
     return simplified(convolved(cost, offer), chain.tolerance / 100)
 
 
-@compiled
+@internal
 def _nothing(chain: Chain) -> Function:
-    cost = np.zeros((1, 4))
-    cost[0, LEFT], cost[0, RIGHT] = -chain.slack_mwh, chain.slack_mwh
+    cost = np.empty((1, 4))
+    cost[0, LEFT], cost[0, RIGHT], cost[0, VALUE], cost[0, SLOPE] = -chain.slack_mwh, chain.slack_mwh, 0, 0
     return cost
 
 
-@compiled
+@internal
 def _heat_costs(chain: Chain, t: int) -> list[Function]:
     """The least cost of the heat given in a step, for each set of running units."""
     units, costs = len(chain.up_moves), [_nothing(chain)]
@@ -141,7 +142,7 @@ def _heat_costs(chain: Chain, t: int) -> list[Function]:
     return costs
 
 
-@compiled
+@internal
 def _charge_cost(chain: Chain, t: int, running: int, heat_cost: Function) -> Function:
     """The cost of a step against the heat that goes into the store."""
     for unit in range(len(chain.up_moves)):
@@ -151,7 +152,7 @@ def _charge_cost(chain: Chain, t: int, running: int, heat_cost: Function) -> Fun
     return clipped(moved(heat_cost, 1.0, -chain.demand_mwh[t], 0.0), lowest, highest)
 
 
-@compiled
+@internal
 def _offers_change(chain: Chain, t: int) -> bool:
     for piece in range(chain.pieces.shape[1]):
         for field in range(4):
@@ -160,7 +161,7 @@ def _offers_change(chain: Chain, t: int) -> bool:
     return False
 
 
-@compiled
+@internal
 def _after_move(chain: Chain, unit: int, costs: list[Function]) -> list[Function]:
     """The cost of each state once one unit has had its chance to switch."""
     after = []
@@ -171,13 +172,13 @@ def _after_move(chain: Chain, unit: int, costs: list[Function]) -> list[Function
     return after
 
 
-@compiled
+@internal
 def _thinned(cost: Function, tolerance: float) -> Function:
     thin = simplified(cost, tolerance)
-    for _ in range(20):
+    for _ in range(8):
         if len(thin) <= _USUAL_PIECES:
             break
-        tolerance *= 2
+        tolerance *= 5
         thin = simplified(cost, tolerance)
     return thin
 
@@ -200,9 +201,7 @@ def _advance(chain: Chain, first: int, last: int, pieces: Function, ends: Ends) 
                 costs = _after_move(chain, unit, costs)
         for state in range(len(costs)):
             if len(costs[state]):
-                cost = convolved(
-                    moved(costs[state], chain.retention, 0.0, 0.0), charge_costs[_running(chain, state)]
-                )
+                cost = convolved(moved(costs[state], chain.retention, 0.0, 0.0), charge_costs[_running(chain, state)])
                 cost = clipped(cost, -chain.slack_mwh, chain.capacity_mwh + chain.slack_mwh)
                 costs[state] = _thinned(cost, chain.tolerance)
             if len(costs[state]) > _MOST_PIECES:
@@ -211,9 +210,10 @@ def _advance(chain: Chain, first: int, last: int, pieces: Function, ends: Ends) 
     return _packed(history)
 
 
-@compiled
+@internal
 def _packed(functions: list[Function]) -> tuple[Function, Ends]:
-    ends = np.zeros(len(functions) + 1, np.int64)
+    ends = np.empty(len(functions) + 1, np.int64)
+    ends[0] = 0
     for index in range(len(functions)):
         ends[index + 1] = ends[index] + len(functions[index])
     pieces = np.empty((ends[-1], 4))
@@ -260,7 +260,7 @@ def _retrace(
     return state, level
 
 
-@compiled
+@internal
 def _share_out(chain: Chain, t: int, running: int, heat_mwh: float, path: Path) -> None:
     """Split the heat of a step among the offers at least cost."""
     units = len(chain.up_moves)

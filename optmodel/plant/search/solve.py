@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from optmodel.plant.instance import Plant
-from optmodel.plant.model import build_model, read_operation
+from optmodel.plant.model import blocks, build_model, read_operation
 from optmodel.plant.schedule import Operation
 from optmodel.plant.search.offers import attempts
 from optmodel.plant.search.proposals import METHOD, proposals
@@ -32,9 +32,7 @@ class Solved:
         assert self.outcome.values is not None
         if self.compiled is self.as_built:
             return self.outcome.objective
-        return self.as_built.matrix.objective(
-            np.array([v.value for v in self.as_built.variables], dtype=float)
-        )
+        return self.as_built.matrix.objective(np.array([v.value for v in self.as_built.variables], dtype=float))
 
 
 def build_for_changes(plant: Plant) -> pyo.ConcreteModel:
@@ -44,9 +42,7 @@ def build_for_changes(plant: Plant) -> pyo.ConcreteModel:
     return model
 
 
-def solve_model(
-    plant: Plant, model: pyo.ConcreteModel | None, control: Control, plain: bool = False
-) -> Solved:
+def solve_model(plant: Plant, model: pyo.ConcreteModel | None, control: Control, plain: bool = False) -> Solved:
     """Solve a model from `build_for_changes`, or else a new one, and load the solution into it."""
     switched = any(boiler.needs_switch for boiler in plant.boilers.values())
     chains = attempts(plant, control.gap) if switched and not plain else []
@@ -56,14 +52,12 @@ def solve_model(
         model = build_model(plant, control) if model is None else model
         compiled = compile_linear(model, control)
         as_built = as_built or compiled
-        bound_holds = as_built is compiled or (
-            compiled.only_tightens(as_built) and compiled.has_objective_of(as_built)
-        )
+        bound_holds = as_built is compiled or (compiled.only_tightens(as_built) and compiled.has_objective_of(as_built))
         best = None
         for proposal in proposed:
             found = Outcome(METHOD, bound=proposal.bound if bound_holds else -math.inf)
             if proposal.operation:
-                found = found.merged(_completed(proposal.operation, plant, model, compiled, control))
+                found = _in_the_model(found, proposal.operation, plant, model, compiled, control)
             best = best.merged(found) if best else found
             compiled.reporting(control).report("Found by dynamic programming", best.objective, best.bound)
             if best.is_settled(control.gap):
@@ -90,15 +84,22 @@ def best_operation(plant: Plant, control: Control) -> tuple[Operation | None, fl
     return solved.operation, solved.outcome.bound
 
 
-def _completed(
-    operation: Operation, plant: Plant, model: pyo.ConcreteModel, compiled: Compiled, control: Control
+def _in_the_model(
+    proposal: Outcome,
+    operation: Operation,
+    plant: Plant,
+    model: pyo.ConcreteModel,
+    compiled: Compiled,
+    control: Control,
 ) -> Outcome:
-    """The model's best solution that switches the boilers as proposed."""
-    binaries = [
-        pair
-        for name, boiler in plant.boilers.items()
-        for pair in boiler.binaries(model.units[name], operation[name])
-    ]
-    columns = compiled.columns_of(entry for variable, _ in binaries for entry in variable.values())
-    values = np.concatenate([values for _, values in binaries])
-    return replace(solve_with_fixed(compiled.matrix, columns, values, control), method=METHOD)
+    """The proposed operation, if the model admits it; else its best solution with the same switching."""
+    matrix, values = compiled.matrix, np.full(len(compiled.variables), np.nan)
+    for name, component, block in blocks(model, plant):
+        for variable, assigned in component.assignments(block, operation.get(name, {}), plant):
+            values[compiled.columns_of(variable.values())] = assigned
+    if matrix.admits(values, 1e-6):
+        proposal = proposal.merged(Outcome(METHOD, values, matrix.objective(values)))
+    if proposal.is_settled(control.gap):
+        return proposal
+    switches = np.flatnonzero(matrix.integer & ~np.isnan(values))
+    return proposal.merged(replace(solve_with_fixed(matrix, switches, values[switches], control), method=METHOD))
