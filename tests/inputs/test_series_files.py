@@ -79,10 +79,7 @@ def test_files_without_stamps(write, text):
 
 
 def test_days_stamped_at_their_close(write):
-    assert (
-        load(write(numbered(["13.01.2019 24:00", "14.01.2019 24:00"]))).timeline.label(0)
-        == "2019-01-13 00:00"
-    )
+    assert load(write(numbered(["13.01.2019 24:00", "14.01.2019 24:00"]))).timeline.label(0) == "2019-01-13 00:00"
 
 
 def test_regular_spacing_settles_the_date_order(write):

@@ -10,17 +10,13 @@ from optmodel.inputs.numbers import parse_numbers, proven_decimal_mark
 from optmodel.inputs.table import find_name, read_tables
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings_are_detected(write, encoding):
     [read] = read_tables(write("Strom;Wärme °C\r\nH1;1,5\r\n", encoding=encoding))
     assert read.rows == [("Strom", "Wärme °C"), ("H1", "1,5")]
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"), [("Ciepło", "cp1250"), ("Wärme", "cp850"), ("Тепло", "cp1251")]
-)
+@pytest.mark.parametrize(("name", "encoding"), [("Ciepło", "cp1250"), ("Wärme", "cp850"), ("Тепло", "cp1251")])
 def test_the_expected_heading_tells_the_code_page(write, name, encoding):
     [read] = read_tables(write(f"t;{name}\n1;2\n", encoding=encoding), expected=name)
     assert read.rows[0][1] == name

@@ -1,0 +1,127 @@
+"""The search and its bound against the plain model and against brute force."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+import optmodel
+from optmodel.plant.search import offers, piecewise, recursion
+from optmodel.plant.search.solve import best_operation
+from optmodel.solvers.control import Control
+from tests.plants import plant, random_plant, solved, tank
+from tests.shared_data import SHARED, needs_shared
+
+
+def path_through(chain):
+    sent = []
+    recursion.cheapest_path(chain, sent.append)
+    return sent[-1]
+
+
+def check_against_the_plain_model(keys):
+    instance = optmodel.load(keys)
+    plain, auto = (optmodel.solve(instance, gap=0, method=method) for method in ("milp", "auto"))
+    assert auto.status == plain.status
+    optimum = math.inf if plain.objective is None else plain.objective
+    for attempt in offers.attempts(instance, gap=0):
+        bound = path_through(attempt.chain).bound
+        if attempt.exact:
+            assert bound == pytest.approx(optimum, rel=1e-6, abs=1e-4)
+        elif attempt.proves_bound:
+            assert bound <= optimum + 1e-4
+    if plain.status == "optimal":
+        assert auto.objective == pytest.approx(optimum, rel=1e-6, abs=1e-4)
+        assert auto.audit.passed and plain.audit.passed
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_random_plants_agree_with_the_plain_model(seed):
+    check_against_the_plain_model(random_plant(seed))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1000, 1400))
+def test_longer_random_plants_agree_with_the_plain_model(seed):
+    check_against_the_plain_model(random_plant(seed, steps=24))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_thinned_and_coarse_chains_keep_their_promises(seed, monkeypatch):
+    monkeypatch.setattr(offers, "_QUICK_WORK", 1)
+    check_against_the_plain_model(random_plant(seed))
+    for attempt in offers.attempts(optmodel.load(random_plant(seed)), gap=0):
+        exact, rough = path_through(attempt.chain), path_through(attempt.chain._replace(tolerance=2.0))
+        assert exact.bound - 14 * 2.1 <= rough.bound <= exact.bound + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_on_off_pattern_by_brute_force(seed):
+    rng = random.Random(seed)
+    load, up, down = [rng.choice([1, 2, 3, 6]) for _ in range(9)], rng.randint(1, 4), rng.randint(1, 4)
+
+    def cost(on):
+        spans = [(state, len(list(run))) for state, run in itertools.groupby(on)]
+        ended = spans[:-1] if on[0] else spans[1:-1]
+        if any(length < (up if state else down) for state, length in ended):
+            return math.inf
+        wood = [min(mw, 5) * state for mw, state in zip(load, on, strict=True)]
+        return math.inf if 1 in wood else 30 * sum(load) - 20 * sum(wood) + 45 * sum(s for s, _ in spans)
+
+    result = solved(plant(load, {"min_mw": 2, "start_cost": 45, "min_up_h": up, "min_down_h": down}))
+    assert result.method == "dynamic-programming"
+    assert result.objective == pytest.approx(min(map(cost, itertools.product((0, 1), repeat=9))))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_convolution_is_the_best_split_and_simplifying_stays_below(seed):
+    rng = np.random.default_rng(seed)
+
+    def function(pieces):
+        edges = np.sort(rng.uniform(0, 10, pieces + 1))
+        rows = np.column_stack([edges[:-1], edges[1:], rng.uniform(0, 5, pieces), rng.uniform(-2, 2, pieces)])
+        return rows[rng.random(pieces) < 0.8]
+
+    def at(f, x):
+        return min(
+            (value + slope * (x - left) for left, right, value, slope in f if left <= x <= right),
+            default=np.inf,
+        )
+
+    f, g = function(12), function(4)
+    h = piecewise.convolved(f, g)
+    rough = piecewise.simplified(h, 0.5)
+    for x in rng.uniform(0, 20, 50):
+        splits = [a + nudge for a in (*f[:, :2].flat, *(x - g[:, :2]).flat) for nudge in (-1e-10, 1e-10)]
+        assert at(h, x) == pytest.approx(min((at(f, a) + at(g, x - a) for a in splits), default=np.inf), abs=1e-7)
+        assert at(h, x) - 0.5 <= at(rough, x) <= at(h, x) + 1e-12
+
+
+def test_blocks_that_were_not_kept_are_worked_out_again(monkeypatch):
+    chain = offers.attempts(optmodel.load(random_plant(3, steps=60, stores=1, ramps=False)), 0)[-1].chain
+    kept = path_through(chain)
+    monkeypatch.setattr(recursion, "_FUNCTIONS_PER_BLOCK", 1)
+    monkeypatch.setattr(recursion, "_MOST_KEPT_BYTES", 0)
+    redone = path_through(chain)
+    assert kept.bound == redone.bound < math.inf
+    assert np.array_equal(kept.level_mwh, redone.level_mwh)
+
+
+def test_levels_too_scattered_for_the_recursion_go_to_the_plain_model():
+    # Fixed outputs alone reach only single levels, and twice as many with every step.
+    keys = plant([1] * 18, {"min_mw": 5}, stores={"tank": tank(500, loss_per_hour=0.03)})
+    del keys["units"]["gas"]
+    assert solved(keys).method == "dynamic-programming + milp"
+    assert best_operation(optmodel.load(keys), Control(gap=0))[1] == pytest.approx(solved(keys).objective)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "lowest", "highest"), [("one-boiler", 274_433, 274_469), ("two-boilers", 1_142_671, 1_142_679)]
+)
+def test_measured_years_end_within_their_reference_values(name, lowest, highest):
+    result = optmodel.solve(optmodel.load(SHARED / "benchmarks" / f"{name}.toml"))
+    assert (result.status, result.method, result.audit.passed) == ("optimal", "dynamic-programming", True)
+    assert lowest <= result.bound <= result.objective <= highest

@@ -1,0 +1,58 @@
+"""The shipped instances, and the documents that are generated or hold code."""
+
+import json
+import re
+import runpy
+import tomllib
+from pathlib import Path
+
+import jsonschema
+import pandas as pd
+import pytest
+
+import optmodel
+from optmodel.studies.examples import copy_example, examples
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize("name", examples())
+def test_a_copied_example_fits_the_json_schema_and_solves(name, tmp_path):
+    file = copy_example(name, tmp_path)
+    schema = json.loads((ROOT / "docs/instance.schema.json").read_text(encoding="utf-8"))
+    jsonschema.validate(tomllib.loads(file.read_text(encoding="utf-8")), schema)
+    result = optmodel.solve(optmodel.load(file))
+    assert (result.status, result.audit.passed, result.warnings) == ("optimal", True, [])
+    assert result.write(tmp_path / "out").stat().st_size > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "mwh", "wood_mw", "share"),
+    [("labidi-plant-1", 15_400, (1.35, 5.4), 0.8468), ("labidi-plant-2", 60_000, (0.75, 9.7), 0.927)],
+)
+def test_synthetic_loads_come_from_their_generator_and_meet_the_printed_totals(name, mwh, wood_mw, share):
+    generator = runpy.run_path(str(ROOT / "instances/loads/generate.py"))
+    load_mw = pd.read_csv(ROOT / f"instances/loads/{name}-synthetic.csv")["synthetic_load_mw"].to_numpy()
+    assert load_mw == pytest.approx(generator["loads"]()[name], abs=1e-3)
+    assert load_mw.sum() == pytest.approx(mwh, abs=1)
+    assert generator["wood_share"](load_mw, *wood_mw) == pytest.approx(share, abs=5e-4)
+
+
+def test_the_key_reference_and_the_json_schema_are_current():
+    generator = runpy.run_path(str(ROOT / "docs/generate.py"))
+    assert (ROOT / "docs/keys.md").read_text(encoding="utf-8") == generator["key_reference"]()
+
+    def keys(schema):
+        return {name: list(table["properties"]) for name, table in schema["$defs"].items()}
+
+    stored = json.loads((ROOT / "docs/instance.schema.json").read_text(encoding="utf-8"))
+    assert keys(stored) == keys(generator["json_schema"]())
+
+
+def test_the_code_of_the_python_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.S):
+        exec(code, names)
+    assert names["result"].audit.passed
+    assert names["result"].summary["units"]["wood_boiler"]["starts"] == 1
