@@ -165,7 +165,7 @@ def _readings(plant: Plant) -> dict[str, dict[str, str]]:
 
 def _hash(spec: PlantSpec, timeline: Timeline, series: Mapping[str, Vector]) -> str:
     """The same for the same plant and numbers, however the files were saved."""
-    keys = spec.model_dump_json(exclude={"series", "time"}, exclude_defaults=True)
+    keys = spec.model_dump_json(exclude={"name", "series", "time"}, exclude_defaults=True)
     digest = hashlib.sha256(f"{keys} {timeline.label(0)} {timeline.step_minutes} {len(timeline)}".encode())
     for name in sorted(series):
         digest.update((series[name].round(9) + 0.0).tobytes())

@@ -11,7 +11,7 @@ import optmodel
 from optmodel.plant.search import offers, piecewise, recursion
 from optmodel.plant.search.solve import best_operation
 from optmodel.solvers.control import Control
-from tests.plants import plant, random_plant, solved, tank
+from tests.plants import boiler, column, plant, random_plant, solved, tank
 from tests.shared_data import SHARED, needs_shared
 
 
@@ -125,3 +125,14 @@ def test_measured_years_end_within_their_reference_values(name, lowest, highest)
     result = optmodel.solve(optmodel.load(SHARED / "benchmarks" / f"{name}.toml"))
     assert (result.status, result.method, result.audit.passed) == ("optimal", "dynamic-programming", True)
     assert lowest <= result.bound <= result.objective <= highest
+
+
+def test_among_equal_boilers_the_first_leads_and_a_standby_goes_last():
+    gas = boiler("gas", max_mw=2)
+    units = {"spare": gas | {"standby": True}, "wood": boiler(min_mw=1), "first": gas, "second": gas}
+    result = solved(plant([6, 8, 10], units=units))
+    assert [column(result, f"{name}.heat_mw") for name in ("first", "second", "spare")] == [
+        [1, 2, 2],
+        [0, 1, 2],
+        [0, 0, 1],
+    ]

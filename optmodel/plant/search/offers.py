@@ -141,7 +141,9 @@ def _spill_mwh(plant: Plant) -> float:
 def _offer(plant: Plant, name: str, most_dumped_mw: float) -> Pieces:
     hours, nothing = plant.timeline.step_h, plant.values(0)
     if name in plant.boilers:
-        return _boiler_offer(plant, plant.boilers[name])
+        # Among equal boilers the one listed first leads, and a standby goes last. A discount keeps the bound valid.
+        last_first = sorted(plant.boilers, key=lambda other: plant.boilers[other].standby)[::-1]
+        return _boiler_offer(plant, plant.boilers[name], discount=1e-9 * last_first.index(name))
     if name in plant.coolers:
         cooler = plant.coolers[name]
         most_mw = most_dumped_mw if cooler.max_mw is None else min(cooler.max_mw, most_dumped_mw)
@@ -155,7 +157,7 @@ def _line(left_mwh: Vector, right_mwh: Vector, price: Vector) -> Pieces:
     return np.stack([left_mwh, right_mwh, price * left_mwh, price], axis=1)[:, None, :]
 
 
-def _boiler_offer(plant: Plant, boiler: Boiler) -> Pieces:
+def _boiler_offer(plant: Plant, boiler: Boiler, discount: float) -> Pieces:
     hours, available_mw = plant.timeline.step_h, boiler.available_mw(plant)
     if boiler.needs_switch:  # An empty offer keeps the unit off.
         available_mw[available_mw == 0] = -1
@@ -165,7 +167,7 @@ def _boiler_offer(plant: Plant, boiler: Boiler) -> Pieces:
     pieces = []
     for low_mw, high_mw in list(pairwise(corners_mw)) or [(boiler.max_mw, boiler.max_mw)]:
         low, high = (fuel_cost * boiler.fuel_mw(plant.values(mw), plant) for mw in (low_mw, high_mw))
-        price = (high - low) / (high_mw - low_mw or 1)
+        price = (high - low) / (high_mw - low_mw or 1) - discount
         ends_mwh = plant.values(low_mw * hours), np.minimum(high_mw, available_mw) * hours
         pieces.append(np.stack([*ends_mwh, low * hours, price], axis=1))
     return np.stack(pieces, axis=1)

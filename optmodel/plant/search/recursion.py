@@ -267,7 +267,7 @@ def _share_out(chain: Chain, t: int, running: int, heat_mwh: float, path: Path) 
     offers = [offer for offer in range(len(chain.first_piece) - 1) if offer >= units or running >> offer & 1]
     costs = [_nothing(chain)]
     for index in range(len(offers) - 1):
-        costs.append(_with_offer(chain, costs[-1], _offer(chain, t, offers[index])))
+        costs.append(convolved(costs[-1], _offer(chain, t, offers[index])))
     for index in range(len(offers) - 1, -1, -1):
         offer = offers[index]
         rest_mwh = best_split(costs[index], _offer(chain, t, offer), heat_mwh, chain.slack_mwh)[1]

@@ -59,7 +59,8 @@ def solve_model(plant: Plant, model: pyo.ConcreteModel | None, control: Control,
             if proposal.operation:
                 found = _in_the_model(found, proposal.operation, plant, model, compiled, control)
             best = best.merged(found) if best else found
-            compiled.reporting(control).report("Found by dynamic programming", best.objective, best.bound)
+            if best.values is not None:
+                compiled.reporting(control).report("Found a schedule", best.objective, best.bound)
             if best.is_settled(control.gap):
                 break
     if not (best and best.is_settled(control.gap)):
