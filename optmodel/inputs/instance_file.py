@@ -1,6 +1,5 @@
 """Read an instance file, and change keys in it."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Mapping
@@ -8,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from optmodel.errors import InputError
+from optmodel.inputs.decoding import decode
 
 MOST_BYTES = 20_000_000
+_DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _HINTS = (
     (r'"[^"]*\\', "A backslash starts an escape: write paths with /, or in 'single quotes'."),
     (r"=\s*-?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
@@ -25,7 +26,11 @@ def read_document(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: is larger than {MOST_BYTES // 10**6} MB. Move the data to CSV files.")
-        text = _decode(path.read_bytes(), path)
+        if path.suffix.lower() in _DATA_ENDINGS:
+            raise InputError(
+                f"{path}: is a table. Name the .toml instance file; `optmodel new` copies one to start from."
+            )
+        text, _ = decode(path.read_bytes(), str(path))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path, or start one with `optmodel new`.") from None
     except OSError as error:
@@ -61,24 +66,7 @@ def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) ->
     return changed
 
 
-def _decode(raw: bytes, path: Path) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return raw.decode("utf-32", errors="replace")
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    if b"\0" in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
-    if b"\0" in raw:
-        raise InputError(f"{path}: is not a text file. Name the .toml instance file, not its data.")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:  # Notepad's "ANSI". Only names and comments can differ by code page.
-        return raw.decode("cp1252", errors="replace")
-
-
 def _syntax_fault(path: Path, lines: list[str], message: str) -> str:
-    if path.suffix.lower() in (".csv", ".tsv"):
-        return f"{path}: is a table. Name the .toml instance file; `optmodel new` copies one to start from."
     place = re.search(r" \(at line (\d+), column \d+\)", message)
     if not place:
         return f"{path}: {message}. Close every quote and bracket."
