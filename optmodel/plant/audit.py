@@ -170,6 +170,7 @@ def _hot_water(tank: Any) -> tuple[float, float]:
     if tank.volume_m3 == 0:
         return 0.0, 1.0
     mass_kg = tank.volume_m3 * water.density_kg_per_m3(tank.hot_c)
+    mass_kg *= tank.usable_share
     capacity_wh = mass_kg * (water.enthalpy_kj_per_kg(tank.hot_c) - water.enthalpy_kj_per_kg(tank.cold_c)) / 3.6
     radius_m = math.cbrt(tank.volume_m3 / (2 * math.pi * tank.height_to_diameter))
     surface_m2 = 2 * math.pi * radius_m**2 + 2 * tank.volume_m3 / radius_m

@@ -125,10 +125,18 @@ class HotWaterTank(Store):
     insulation_w_per_mk: float = Field(
         0.04, gt=0, description="Its conductivity: 0.04 for rock wool, 0.025 for polyurethane."
     )
+    usable_share: float = Field(
+        1.0, gt=0, le=1, description="Share of the capacity to plan with; the rest is left to the mixed zone."
+    )
+    supply_c: float | None = Field(
+        None, gt=0, description="What the network needs. Given this, the schedule is replayed in a layered tank."
+    )
+    layers: int = Field(50, ge=3, le=500, description="Layers of that replay.")
+    mixing_layers: int = Field(2, ge=1, description="How many of them the inflow stirs.")
 
     @property
     def full_mwh(self) -> float:
-        return float(tank.capacity_mwh(self.volume_m3, self.hot_c, self.cold_c))
+        return self.usable_share * float(tank.capacity_mwh(self.volume_m3, self.hot_c, self.cold_c))
 
     @property
     def hourly_loss(self) -> float:
@@ -145,4 +153,8 @@ class HotWaterTank(Store):
         for key, colder_c in (("cold_c", self.cold_c), ("ambient_c", self.ambient_c)):
             if colder_c >= self.hot_c:
                 raise KeyFault(key, f"({colder_c}) should be below hot_c ({self.hot_c}).")
+        if self.supply_c is not None and not self.cold_c < self.supply_c <= self.hot_c:
+            raise KeyFault("supply_c", f"({self.supply_c}) should lie between cold_c and hot_c.")
+        if self.mixing_layers > self.layers:
+            raise KeyFault("mixing_layers", f"({self.mixing_layers}) is more than layers ({self.layers}).")
         return self._check_initial_level()
