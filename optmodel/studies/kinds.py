@@ -42,5 +42,16 @@ def _dispatch() -> Study:
     return Study(PlantSpec, load_plant, build_for_changes, solve_dispatch, describe, methods, solvers)
 
 
-KINDS: dict[str, Callable[[], Study]] = {"dispatch": _dispatch}
+@cache
+def _tank_design() -> Study:
+    from optmodel.equipment.tank.instance import load_tank
+    from optmodel.equipment.tank.model import build_model
+    from optmodel.equipment.tank.schema import TankSpec
+    from optmodel.equipment.tank.study import solve_tank
+    from optmodel.report.tank_design import describe
+
+    return Study(TankSpec, load_tank, build_model, solve_tank, describe, ("auto",), ("casadi",))
+
+
+KINDS: dict[str, Callable[[], Study]] = {"dispatch": _dispatch, "tank-design": _tank_design}
 """Each entry imports its study when called, so that no kind pays for another's libraries."""
