@@ -63,7 +63,7 @@ class Run:
 class ThroughCasadi:
     def __init__(self, problem: Problem, options: Options) -> None:
         self._watch = _Watch()
-        settings = {
+        settings: dict[str, Any] = {
             "ipopt": dict(options),
             "iteration_callback": self._watch,
             "print_time": False,
