@@ -1,0 +1,1 @@
+"""Small nonlinear studies of one piece of equipment."""

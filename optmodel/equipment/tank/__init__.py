@@ -1,0 +1,1 @@
+"""The shape and the insulation of a hot-water tank."""
