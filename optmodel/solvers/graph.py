@@ -123,7 +123,8 @@ class ArrayFunction:
     """The non-zeros of an expression, as a function of arrays. Buffers spare each call CasADi's conversions."""
 
     def __init__(self, inputs: Sequence[Any], output: Any) -> None:
-        self._function: Any = casadi.Function("compiled", list(inputs), [output])
+        self._function = casadi.Function("compiled", list(inputs), [output])
+        self._buffer: Any  # CasADi's stubs ask for a size that the binding works out.
         self._buffer, self._run = self._function.buffer()
         self._inputs = [np.zeros(symbols.nnz()) for symbols in inputs]
         self._output = np.zeros(output.nnz())
