@@ -7,8 +7,10 @@ be compared, and it loads SciPy, which takes longer than the solve.
 from __future__ import annotations
 
 import math
+import threading
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -26,6 +28,14 @@ from optmodel.solvers.outcome import Vector
 
 _PASSIVE = {pyo.Block, pyo.Var, pyo.Param, pyo.Expression, pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix}
 _ROWS_BETWEEN_CHECKS = 20_000
+_PYOMO = threading.RLock()
+
+
+@contextmanager
+def building() -> Iterator[None]:
+    """For making millions of Pyomo objects: in one thread at a time, and without the garbage collector."""
+    with _PYOMO, PauseGC():
+        yield
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,9 @@ class Compiled:
         """A copy has other variables, with other ids."""
         return {key: value for key, value in vars(self).items() if key != "column_by_id"}
 
+    def values(self) -> Vector:
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
     def load(self, values: Vector) -> None:
         for variable, value in zip(self.variables, self.matrix.rounded(values).tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
@@ -61,7 +74,9 @@ class Compiled:
             return control
         return replace(
             control,
-            listener=lambda p: listener(replace(p, objective=p.objective and -p.objective, bound=p.bound and -p.bound)),
+            listener=lambda p: listener(
+                replace(p, objective=p.objective and -p.objective, bound=p.bound and -p.bound, measure="objective")
+            ),
         )
 
     def added_since(self, earlier: Compiled) -> list[Any]:
@@ -102,10 +117,10 @@ class Compiled:
 
 
 def compile_linear(model: pyo.Block, control: Control) -> Compiled:
-    _refuse_other_components(model)
+    refuse_other_components(model, "HiGHS", "Transform it into linear constraints and binary variables first.")
     objective = only_objective(model)
     sign = 1 if objective.sense == pyo.minimize else -1
-    with PauseGC():
+    with building():
         reader = _Reader(model)
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         row_starts, row_lower, row_upper = array("i", [0]), array("d"), array("d")
@@ -205,14 +220,11 @@ def _bounds(variable: Any) -> tuple[float | None, float | None]:
     return variable.value, variable.value
 
 
-def _refuse_other_components(model: pyo.Block) -> None:
+def refuse_other_components(model: pyo.Block, solver: str, cure: str) -> None:
     for kind in model.collect_ctypes(active=True) - _PASSIVE - {pyo.Constraint, pyo.Objective}:
         for component in model.component_objects(kind, active=True):
             if hasattr(component, "deactivate"):  # Whatever can be switched off restricts the model.
-                raise InputError(
-                    f"{component.name} is a {kind.__name__}, which HiGHS does not take. "
-                    "Transform it into linear constraints and binary variables first."
-                )
+                raise InputError(f"{component.name} is a {kind.__name__}, which {solver} does not take. {cure}")
 
 
 def _places(items: list[Any]) -> dict[int, int]:

@@ -18,6 +18,8 @@ class Progress:
     bound: float | None = None
     done: float | None = None
     """The share of the stage that is done, where that is known."""
+    measure: str = "cost"
+    """What the objective is called."""
 
 
 class OutOfTime(Exception):
@@ -44,9 +46,13 @@ class Control:
         if self.expired:
             raise OutOfTime
 
+    def within(self, seconds: float) -> Control:
+        """For a stage that must leave time to the next."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
     def quiet(self, seconds: float = math.inf) -> Control:
         """For a side calculation: it reports nothing, and gets `seconds` at most."""
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds), listener=None)
+        return replace(self.within(seconds), listener=None)
 
     def with_grace(self, seconds: float) -> Control:
         """For the last step that secures a solution: it gets `seconds` even when the time is up."""
@@ -55,10 +61,15 @@ class Control:
         return replace(self, deadline=time.monotonic() + seconds, interrupted=threading.Event())
 
     def report(
-        self, stage: str, objective: float = math.inf, bound: float = -math.inf, done: float | None = None
+        self,
+        stage: str,
+        objective: float = math.inf,
+        bound: float = -math.inf,
+        done: float | None = None,
+        measure: str = "cost",
     ) -> None:
         if self.listener:
-            self.listener(Progress(stage, finite_or_none(objective), finite_or_none(bound), done))
+            self.listener(Progress(stage, finite_or_none(objective), finite_or_none(bound), done, measure))
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:

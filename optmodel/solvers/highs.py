@@ -13,7 +13,7 @@ import numpy as np
 from optmodel.errors import InputError, SolverError
 from optmodel.solvers.control import Control
 from optmodel.solvers.jobs import Job
-from optmodel.solvers.matrix import Indices, Matrix
+from optmodel.solvers.matrix import Matrix
 from optmodel.solvers.outcome import Outcome, Vector
 
 METHOD = "milp"
@@ -38,9 +38,10 @@ def solve_matrix(matrix: Matrix, control: Control, known: Outcome | None = None)
     return _with_whole_values(matrix, best, control)
 
 
-def solve_with_fixed(matrix: Matrix, columns: Indices, values: Vector, control: Control) -> Outcome:
-    """The best solution with some columns fixed. It proves nothing about the whole problem."""
-    rest = matrix.with_fixed(columns, values)
+def solve_with_switches(matrix: Matrix, values: Vector, control: Control) -> Outcome:
+    """The best solution whose integers are as in `values`, where those are not NaN. It proves no bound."""
+    switches = np.flatnonzero(matrix.integer & ~np.isnan(values))
+    rest = matrix.with_fixed(switches, values[switches].round())
     # What remains is usually a quick LP. With integers left in it, it must not take the whole time.
     seconds = control.seconds_left / 3 + _GRACE_S if rest.integer.any() else math.inf
     grace = control.with_grace(_GRACE_S).quiet(seconds)
@@ -52,8 +53,7 @@ def _with_whole_values(matrix: Matrix, found: Outcome, control: Control) -> Outc
     """HiGHS takes 1e-6 for 0, which lets a little through a closed switch. Solve again with it shut."""
     if found.values is None or matrix.admits(matrix.rounded(found.values), 1e-6) or not matrix.integer.any():
         return found
-    columns = np.flatnonzero(matrix.integer)
-    whole = solve_with_fixed(matrix, columns, found.values[columns].round(), control)
+    whole = solve_with_switches(matrix, found.values, control)
     if whole.values is None:
         return found
     return Outcome(found.method, whole.values, whole.objective, min(found.bound, whole.objective))

@@ -18,10 +18,13 @@ from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
 from optmodel.errors import SolverError
-from optmodel.solvers.control import Control
+from optmodel.solvers.control import Control, OutOfTime
 
 Message = TypeVar("Message")
 Process = subprocess.Popen[bytes]
+
+CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
+"""How many jobs to run at once."""
 
 _POLL_S = 0.05
 _idle: list[Process] = []  # Starting a process costs more than solving a small model, so they are reused.
@@ -53,6 +56,12 @@ class Job(Generic[Message]):
                 self._finished = True
             else:
                 yield content
+
+    def result(self, control: Control) -> Message:
+        """The one message of a function that has nothing to give before it ends."""
+        for message in self.messages(control):
+            return message
+        raise OutOfTime
 
     def __enter__(self) -> Self:
         return self

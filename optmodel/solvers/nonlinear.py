@@ -12,11 +12,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from optmodel.errors import InputError
-from optmodel.solvers.compiler import only_objective
+from optmodel.solvers.compiler import only_objective, refuse_other_components
 from optmodel.solvers.graph import Graph, Term
 from optmodel.solvers.outcome import Vector
-
-_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,7 @@ class Reader:
         self._evaluator = lru_cache(maxsize=8)(self.graph.evaluator)
 
     def snapshot(self) -> Snapshot:
-        _refuse_other_components(self._model)
+        refuse_other_components(self._model, "Ipopt", "Restate it as constraints on continuous variables.")
         if self.graph.drop_if_redefined():
             self._rows.clear()
         objective = self._row(only_objective(self._model))
@@ -151,13 +149,3 @@ def _bounds_and_start(leaf: Any) -> tuple[float, float, float]:
     if start is None:  # 1 rather than 0, at which logarithms, roots and quotients fail.
         start = (lower + upper) / 2 if math.isfinite(upper - lower) else 1.0
     return lower, upper, min(max(start, lower), upper)
-
-
-def _refuse_other_components(model: pyo.Block) -> None:
-    for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
-        for component in model.component_objects(kind, active=True):
-            if hasattr(component, "deactivate"):  # Whatever can be switched off restricts the model.
-                raise InputError(
-                    f"{component.name} is a {kind.__name__}, which Ipopt does not take. "
-                    "Restate it as constraints on continuous variables."
-                )

@@ -1,0 +1,1 @@
+"""Running a plant by fixed rules, as its control system would."""

@@ -1,0 +1,92 @@
+"""The sequential and the priority rule, step by step."""
+
+import pytest
+
+import optmodel
+from tests.plants import boiler, column, plant, random_plant, tank
+
+
+def ruled(keys, overrides=None):
+    result = optmodel.solve(optmodel.load(keys, overrides), method="rules")
+    assert (result.status, result.bound, result.method) == ("feasible", None, "rules"), result.explanation
+    assert result.audit.passed, result.audit.violations
+    return result
+
+
+def with_tank(load, capacity_mwh=3, **rules):
+    return plant(load, {"min_mw": 2}, stores={"tank": tank(capacity_mwh)}, rules=rules or {"thresholds_mw": [3, 4]})
+
+
+def test_without_a_tank_gas_covers_the_peaks_and_what_is_below_the_minimum():
+    result = ruled(plant([1, 3, 7], {"min_mw": 2, "start_cost": 1000}))
+    assert (column(result, "wood.heat_mw"), column(result, "gas.heat_mw")) == ([0, 3, 5], [1, 0, 2])
+
+
+def test_mode_1_fills_the_tank_at_full_power_and_empties_it_before_gas():
+    result = ruled(with_tank([4, 3.5, 4, 4, 7, 7]))
+    assert column(result, "wood.heat_mw") == [5, 5, 4.5, 4, 5, 5]
+    assert column(result, "gas.heat_mw") == [0, 0, 0, 0, 0, 1]
+
+
+def test_mode_2_holds_the_minimum_and_lasts_until_the_upper_threshold():
+    result = ruled(with_tank([1, 1, 2.5, 3.5, 3.5, 4]))
+    assert column(result, "wood.heat_mw") == [2, 2, 2, 2, 3.5, 5]
+    assert column(result, "tank.level_mwh") == [1, 2, 1.5, 0, 0, 1]
+
+
+def test_mode_3_charges_until_full_and_stops_until_empty():
+    result = ruled(with_tank([1] * 8))
+    assert column(result, "wood.on") == [1, 1, 1, 0, 0, 0, 1, 1]
+    assert column(result, "gas.heat_mw") == [0] * 8
+
+
+def test_of_two_wood_boilers_the_small_one_takes_the_summer():
+    units = {"large": boiler(min_mw=2, max_mw=7), "small": boiler(min_mw=0.7, max_mw=2.5), "gas": boiler("gas")}
+    result = ruled(plant([0.5, 1, 2.6, 8, 11, 1], units=units))
+    assert column(result, "large.heat_mw") == [0, 0, 2.6, 7, 7, 0]
+    assert column(result, "small.heat_mw") == [0, 1, 0, 1, 2.5, 1]
+
+
+def test_the_priority_rule_follows_its_order_and_keeps_the_tank_full():
+    assert column(ruled(with_tank([1, 1, 1, 1], type="priority")), "wood.heat_mw") == [4, 0, 2, 0]
+    assert column(ruled(with_tank([4, 12], 0, type="priority", order=["gas"])), "wood.heat_mw") == [0, 2]
+
+
+def test_a_rule_starts_no_run_that_it_cannot_finish():
+    assert column(ruled(plant([3, 3, 1, 3, 3, 3], {"min_mw": 2, "min_up_h": 3})), "wood.on") == [0, 0, 0, 1, 1, 1]
+
+
+def test_a_rule_refills_the_tank_by_the_end():
+    result = ruled(with_tank([2.5] * 6), {"stores.tank.initial_mwh": 2})
+    assert min(levels := column(result, "tank.level_mwh")) < 1
+    assert levels[-1] == 2
+
+
+def test_tuning_finds_thresholds_that_fill_the_tank_before_the_peak():
+    load = [2.2, 2.2, 8] * 4
+    default, tuned = ruled(with_tank(load, type="sequential")), ruled(with_tank(load, thresholds_mw="tuned"))
+    assert default.summary["rule"]["thresholds_mw"] == [2.5, 3.75]
+    assert (default.objective, tuned.objective) == pytest.approx((4 * (94 + 90), 4 * 124))
+
+
+def test_a_rule_that_fails_says_where_and_an_impossible_plant_is_infeasible():
+    keys = with_tank([2.2, 6])
+    del keys["units"]["gas"]
+    result = optmodel.solve(optmodel.load(keys), method="rules")
+    assert result.status == "no_solution"
+    assert "cannot serve the 6 MW at 2024-01-01 01:00" in result.explanation
+    assert optmodel.solve(optmodel.load(keys, {"series.load": [2.2, 9]}), method="rules").status == "infeasible"
+
+
+def test_a_rule_refuses_a_changed_model():
+    with pytest.raises(optmodel.InputError, match="cannot honour"):
+        optmodel.solve(optmodel.build(optmodel.load(plant([1]))), method="rules")
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_on_random_plants_with_gas_in_reserve_a_rule_passes_the_audit_and_costs_no_less_than_the_optimum(seed):
+    keys = random_plant(seed) | {"rules": {"type": ["sequential", "priority"][seed % 2]}}
+    keys["units"] = {name: unit for name, unit in keys["units"].items() if "initial_on" not in unit}
+    keys["units"]["gas"] = boiler("gas", max_mw=50)
+    keys["stores"] = {name: store | {"final": "free"} for name, store in keys["stores"].items()}
+    assert ruled(keys).objective >= optmodel.solve(optmodel.load(keys), gap=0).objective - 1e-4
