@@ -16,7 +16,9 @@ from optmodel.studies.examples import copy_example, examples
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("sizing" in name)) for name in examples()]
+)
 def test_a_copied_example_fits_the_json_schema_and_solves(name, tmp_path):
     file = copy_example(name, tmp_path)
     schema = json.loads((ROOT / "docs/instance.schema.json").read_text(encoding="utf-8"))

@@ -24,7 +24,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
     def show(progress: Progress) -> None:
         nonlocal shown, shown_at
         if progress.objective is None:
-            progress = replace(progress, objective=shown.objective, bound=progress.bound or shown.bound)
+            progress = replace(progress, objective=shown.objective, bound=shown.bound, measure=shown.measure)
         now = time.monotonic()
         is_news = progress.stage != shown.stage or (shown.objective is None and progress.objective is not None)
         if status:
@@ -44,7 +44,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
 def _line(progress: Progress) -> str:
     parts = [progress.stage if progress.done is None else f"{progress.stage} ({progress.done:.0%})"]
     if progress.objective is not None:
-        parts.append(f"cost {progress.objective:,.0f}")
+        parts.append(f"{progress.measure} {progress.objective:,.0f}")
     if (gap := relative_gap(progress.objective, progress.bound)) is not None:
         parts.append(f"gap {gap:.3%}")
     return ", ".join(parts)

@@ -25,7 +25,7 @@ def solve(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Stop then, and keep the best solution.")
     ] = DEFAULT_TIME_LIMIT_S,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, or milp for the plain model.")] = "auto",
+    method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp for the plain model, or rules.")] = "auto",
     extend: Extensions = None,
     settings: Settings = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,

@@ -21,13 +21,14 @@ _WORDING = {
 }
 
 
-def validate(schema: type[Schema], document: Mapping[str, Any], origin: str) -> Schema:
+def validate(schema: type[Schema], document: Mapping[str, Any], origin: str, within: str = "") -> Schema:
+    """`within` is the dotted key of a document that is a part of its file."""
     try:
         return schema.model_validate(document)
     except ValidationError as error:
         faults: dict[str, str] = {}  # A key with several allowed forms fails once for each; one is enough.
         for fault in error.errors():
-            place = _place(fault, document)
+            place = ".".join(filter(None, [within, _place(fault, document)]))
             if place not in faults or fault["type"] == "value_error":
                 faults[place] = f"{origin}: {_describe(fault, place)}"
         inmost = [text for place, text in faults.items() if not any(p.startswith(f"{place}.") for p in faults)]

@@ -20,6 +20,19 @@ class Accounts:
     def cost(self) -> float:
         return float(self._total["cost"])
 
+    @property
+    def co2_t(self) -> float:
+        return float(self._total["co2_t"])
+
+    @property
+    def renewable_share(self) -> float | None:
+        return float(self._total["renewable_mwh"] / self._total["heat_mwh"]) if self._total["heat_mwh"] else None
+
+    def costs_by_cause(self) -> dict[str, float]:
+        """With each fuel on its own."""
+        fuels = {f"fuels.{name}": float(self._total[f"{name}.fuel_cost"]) for name in self._plant.spec.fuels}
+        return fuels | {cause: float(self._total[f"{cause}_cost"]) for cause in _CAUSES if cause != "fuel"}
+
     def monthly(self) -> pd.DataFrame:
         starts = self._plant.timeline.starts
         sums = self._entries.groupby(np.asarray(starts.year * 100 + starts.month)).sum()
@@ -45,7 +58,7 @@ class Accounts:
             },
             "totals": {
                 **{key: total[key] for key in keys},
-                "renewable_share": total["renewable_mwh"] / total["heat_mwh"] if total["heat_mwh"] else None,
+                "renewable_share": self.renewable_share,
                 "starts": int(total["starts"]),
             },
             "costs": {cause: total[f"{cause}_cost"] for cause in _CAUSES},

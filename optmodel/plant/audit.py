@@ -7,6 +7,7 @@ component here would let one mistake pass both the model and its check.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,9 +25,21 @@ _TOLERANCE = 1e-5  # In MW or MWh, for a plant of up to 10 MW; it grows with lar
 _COST_TOLERANCE = 1e-6
 
 
+Costs = dict[str | None, float]
+"""What was paid for each fuel, and under None for all else."""
+
+
 def audit_schedule(plant: Plant, schedule: pd.DataFrame, claimed_cost: float) -> Audit:
+    audit, costs = recompute(plant, schedule)
+    cost, violations = sum(costs.values()), audit.violations
+    if not math.isclose(cost, claimed_cost, rel_tol=_COST_TOLERANCE, abs_tol=1e-3):
+        violations += (f"The schedule costs {cost:,.2f}, not the claimed {claimed_cost:,.2f}.",)
+    return Audit((*audit.checks, "cost"), violations)
+
+
+def recompute(plant: Plant, schedule: pd.DataFrame) -> tuple[Audit, Costs]:
     if len(schedule) != len(plant.timeline.starts) or (schedule["time"] != plant.timeline.starts).any():
-        return Audit(("time steps",), ("The schedule does not have the instance's time steps.",))
+        return Audit(("time steps",), ("The schedule does not have the instance's time steps.",)), {}
     auditor = _Auditor(plant, schedule)
     for name, demand in plant.spec.demands.items():
         auditor.demand(name, demand)
@@ -34,7 +47,8 @@ def audit_schedule(plant: Plant, schedule: pd.DataFrame, claimed_cost: float) ->
         (auditor.cooler if unit.type == "cooler" else auditor.boiler)(name, unit)
     for name, store in plant.spec.stores.items():
         auditor.store(name, store)
-    return auditor.verdict(claimed_cost)
+    auditor.whole_plant()
+    return Audit(tuple(auditor.checks), tuple(auditor.violations)), auditor.costs
 
 
 class _Auditor:
@@ -43,7 +57,8 @@ class _Auditor:
         self.load_mw = sum(self.given(demand.load_mw) for demand in plant.spec.demands.values())
         self.tolerance = _TOLERANCE * max(1, np.max(self.load_mw) / 10)
         self.surplus_mw = -self.load_mw
-        self.cost = 0.0
+        self.costs: Costs = defaultdict(float)
+        self.heat_mwh = {True: 0.0, False: 0.0}  # By whether it is renewable.
         self.checks: dict[str, None] = {}
         self.violations: list[str] = []
 
@@ -74,13 +89,13 @@ class _Auditor:
             unmet_mw = self.column(name, "unmet_mw")
             self.within("demand", name, unmet_mw, 0, load_mw, "MW")
             self.surplus_mw += unmet_mw
-            self.cost += unmet_mw @ self.given(demand.unmet_price_per_mwh) * self.hours
+            self.costs[None] += unmet_mw @ self.given(demand.unmet_price_per_mwh) * self.hours
 
     def cooler(self, name: str, cooler: Any) -> None:
         dumped_mw = self.column(name, "dumped_mw")
         self.within("cooler limit", name, dumped_mw, 0, cooler.max_mw, "MW")
         self.surplus_mw -= dumped_mw
-        self.cost += dumped_mw @ self.given(cooler.price_per_mwh) * self.hours
+        self.costs[None] += dumped_mw @ self.given(cooler.price_per_mwh) * self.hours
 
     def boiler(self, name: str, boiler: Any) -> None:
         heat_mw, on = self.column(name, "heat_mw"), self.column(name, "on")
@@ -102,9 +117,11 @@ class _Auditor:
         self.within("fuel use", name, self.column(name, "fuel_mw"), fuel_mw, fuel_mw, "MW")
         fuel = self.plant.spec.fuels[boiler.fuel]
         co2_price = self.given(fuel.co2_kg_per_mwh) * self.given(fuel.co2_price_per_t) / 1000
-        self.cost += fuel_mw @ (self.given(fuel.price_per_mwh) + co2_price) * self.hours
-        self.cost += boiler.start_cost * np.sum(on > np.append(boiler.initial_on, on[:-1]))
+        self.costs[boiler.fuel] += fuel_mw @ self.given(fuel.price_per_mwh) * self.hours
+        self.costs[None] += fuel_mw @ co2_price * self.hours
+        self.costs[None] += boiler.start_cost * np.sum(on > np.append(boiler.initial_on, on[:-1]))
         self.surplus_mw += heat_mw
+        self.heat_mwh[fuel.renewable] += heat_mw.sum() * self.hours
 
     def fit_mw(self, boiler: Boiler) -> Any:
         fit_mw, starts = boiler.max_mw * self.given(boiler.availability), self.plant.timeline.starts
@@ -158,11 +175,13 @@ class _Auditor:
             self.at_most("final level", name, (store.initial_mwh - level_mwh) * is_last, 0, "MWh")
         self.surplus_mw += discharge_mw - charge_mw
 
-    def verdict(self, claimed_cost: float) -> Audit:
+    def whole_plant(self) -> None:
         self.within("heat balance", "plant", self.surplus_mw, 0, 0, "MW")
-        if not math.isclose(self.cost, claimed_cost, rel_tol=_COST_TOLERANCE, abs_tol=1e-3):
-            self.violations.append(f"The schedule costs {self.cost:,.2f}, not the claimed {claimed_cost:,.2f}.")
-        return Audit((*self.checks, "cost"), tuple(self.violations))
+        if least_share := self.plant.spec.limits.min_renewable_share:
+            self.checks["wood share"] = None
+            renewable_mwh, all_mwh = self.heat_mwh[True], sum(self.heat_mwh.values())
+            if renewable_mwh < (least_share - _COST_TOLERANCE) * all_mwh - self.tolerance:
+                self.violations.append(f"The wood share is {renewable_mwh / all_mwh:.3%}, below {least_share:.3%}.")
 
 
 def _hot_water(tank: Any) -> tuple[float, float]:

@@ -1,47 +1,111 @@
-"""The dispatch study: solve, audit and account."""
+"""The dispatch study: solve, audit, account, and compare with how the plant runs today."""
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pyomo.core as pyo
 
-from optmodel.plant.accounts import Accounts
+from optmodel.economics import years_in
+from optmodel.errors import InputError
 from optmodel.plant.audit import audit_schedule
-from optmodel.plant.infeasibility import explain_infeasibility
+from optmodel.plant.baseline import Today, case_label, how_it_runs_today, new_equipment
+from optmodel.plant.infeasibility import blame_changes, explain_infeasibility
 from optmodel.plant.instance import Plant
-from optmodel.plant.schedule import schedule_table
-from optmodel.plant.search.solve import Solved, solve_model
+from optmodel.plant.replay import replay_tanks
+from optmodel.plant.rules.simulation import rule_details
+from optmodel.plant.savings import Case, enter_savings
+from optmodel.plant.search.solve import best_operation, solve_model
 from optmodel.result import Findings
-from optmodel.solvers.control import Control, finite_or_none
+from optmodel.solvers.control import Control, OutOfTime, finite_or_none
+
+RULES = "rules"
 
 
 def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, control: Control) -> Findings:
-    solved = solve_model(plant, model, control, plain=method == "milp")
-    outcome, sign = solved.outcome, solved.compiled.sign
-    findings = plant.findings(outcome.status(control.gap), outcome.method)
-    findings.objective = finite_or_none(sign * outcome.objective)
-    findings.bound = finite_or_none(sign * outcome.bound)
-    if outcome.infeasible:
-        findings.explanation = explain_infeasibility(plant, control) or _blame_changes(solved)
-    if solved.operation is None:
-        return findings
-
-    control.report("Auditing")
-    schedule = schedule_table(plant, solved.operation)
-    accounts = Accounts(plant, schedule)
-    findings.audit = audit_schedule(plant, schedule, solved.plant_cost)
-    findings.tables = {"schedule": schedule, "monthly": accounts.monthly()}
-    findings.details = accounts.details()
-    if model is not None and not solved.compiled.has_objective_of(solved.as_built):
-        findings.details["custom_objective"] = True
+    if method == RULES:
+        refuse_model_under_rules(model)
+    with ThreadPoolExecutor(1) as pool:  # The rules are simulated while the search runs.
+        pending = pool.submit(how_it_runs_today, plant, control.quiet())
+        if method == RULES:
+            optimised = _optimised_for_reference(plant, control)
+            findings, answer = _by_rule(plant, pending.result(), control)
+        else:
+            findings, answer = _by_search(plant, model, method == "milp", control)
+            optimised = answer
+        today = pending.result()
+    if answer:
+        answer.enter_in(findings)
+        _compare(findings, today, answer, optimised)
+        replay_tanks(plant, findings, control)
     return findings
 
 
-def _blame_changes(solved: Solved) -> str:
-    if solved.compiled is solved.as_built:
-        return "Infeasible: the plant misses its demand by less than a watt. Give a limit a little more room."
-    added = dict.fromkeys(row.parent_component().name for row in solved.compiled.added_since(solved.as_built))
-    suspects = f"the added constraints ({', '.join(added)}) and " if added else ""
-    return (
-        "Infeasible: the plant can run as its instance states it, but not with the changes to its model. "
-        f"Look at {suspects}any bounds or values that were fixed."
-    )
+def refuse_model_under_rules(model: pyo.ConcreteModel | None) -> None:
+    if model is not None:
+        raise InputError("A rule cannot honour changes to the model. Solve the instance itself, or use another method.")
+
+
+def _by_search(
+    plant: Plant, model: pyo.ConcreteModel | None, plain: bool, control: Control
+) -> tuple[Findings, Case | None]:
+    problem, outcome = solve_model(plant, model, control, plain)
+    findings = plant.findings(outcome.status(control.gap), outcome.method)
+    findings.objective = finite_or_none(problem.compiled.sign * outcome.objective)
+    findings.bound = finite_or_none(problem.compiled.sign * outcome.bound)
+    if outcome.infeasible:
+        findings.explanation = explain_infeasibility(plant, control) or blame_changes(problem)
+    if outcome.values is None:
+        return findings, None
+    control.report("Auditing")
+    answer, cost = Case(case_label(plant, True, "optimised"), plant, problem.operation()), outcome.objective
+    if problem.has_own_objective:
+        findings.details["custom_objective"] = True
+        cost = problem.as_built.matrix.objective(problem.as_built.values())
+    findings.audit = audit_schedule(plant, answer.schedule, cost)
+    return findings, answer
+
+
+def _by_rule(plant: Plant, today: Today, control: Control) -> tuple[Findings, Case | None]:
+    if today.rule is None:
+        raise OutOfTime
+    findings, limits = plant.findings("no_solution", RULES), plant.spec.limits
+    failed = f"No solution: the {plant.spec.rules.type} rule fails, as"
+    if today.rule.operation is None:
+        if explanation := explain_infeasibility(plant, control):
+            findings.status = "infeasible"
+        findings.explanation = explanation or f"{failed} {today.rule.failure}. Optimising finds a way: drop --method."
+        return findings, None
+    answer = Case(case_label(plant, True, "by rule"), plant, today.rule.operation)
+    if not limits.allows(share := answer.accounts.renewable_share):
+        findings.explanation = (
+            f"{failed} it reaches a wood share of {share:.2%}, below the {limits.min_renewable_share:.2%} of "
+            '[limits]. Try thresholds_mw = "tuned" under [rules], or remove the limit to see its schedule.'
+        )
+        return findings, None
+    findings.status, findings.objective, findings.audit = "feasible", answer.accounts.cost, answer.audit
+    return findings, answer
+
+
+def _optimised_for_reference(plant: Plant, control: Control) -> Case | None:
+    control.report("Simulating the rule")
+    operation = best_operation(plant, control.quiet(control.seconds_left / 2), thorough=False).operation
+    case = operation and Case(case_label(plant, True, "optimised"), plant, operation)
+    return case if case and case.audit.passed else None
+
+
+def _compare(findings: Findings, today: Today, answer: Case, optimised: Case | None) -> None:
+    plant = answer.plant
+    findings.warnings += today.warnings
+    findings.details["rule"] = rule_details(plant, today.rule.thresholds_mw if today.rule else None) | {
+        "notes": today.notes
+    }
+    if not today.cases:
+        return
+    baseline, ruled = today.cases[0], today.with_everything
+    investment = 0 if baseline is ruled else sum(plant.purchases[name].price for name in new_equipment(plant))
+    enter_savings(findings, [*today.cases, *filter(None, [optimised])], answer, investment)
+    if ruled and not plant.spec.baseline:
+        years, savings = years_in(plant.timeline.hours), findings.details["savings"]
+        savings["from_equipment"] = (baseline.accounts.cost - ruled.accounts.cost) / years
+        savings["from_control"] = savings["annual"] - savings["from_equipment"]

@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from optmodel.plant.accounts import Accounts
 from optmodel.plant.components.cooler import Cooler
 from optmodel.plant.components.fuel import Fuel
 from optmodel.plant.instance import Plant
-from optmodel.plant.search.solve import best_operation
+from optmodel.plant.schedule import schedule_table
+from optmodel.plant.search.solve import Problem, best_operation
 from optmodel.solvers.control import Control
 from optmodel.solvers.outcome import Vector
 
@@ -58,7 +60,7 @@ def explain_infeasibility(plant: Plant, control: Control) -> str | None:
     elastic = _elastic(plant)
     mismatch = _least_mismatch(elastic, control)
     if mismatch and max(mismatch.short_mw.max(), mismatch.surplus_mw.max()) < _NOTICEABLE_MW:
-        return None
+        return _explain_wood_share(plant, control)
     sentences = list(_describe(plant, mismatch)) if mismatch else ["no schedule meets all rules of the plant."]
     if rules := list(_rules_in_the_way(elastic, mismatch.total if mismatch else math.inf, control)):
         sentences.append(f"In the way: {'; '.join(rules)}.")
@@ -69,21 +71,56 @@ def explain_infeasibility(plant: Plant, control: Control) -> str | None:
     return "Infeasible: " + "\n".join(sentences)
 
 
-def _elastic(plant: Plant) -> Plant:
-    free = {"start_cost": 0.0, "efficiency": 1.0, "part_load": None}
-    return plant.with_sections(
-        fuels={name: Fuel(price_per_mwh=0) for name in plant.spec.fuels},
-        demands={name: d.model_copy(update={"unmet_price_per_mwh": 1.0}) for name, d in plant.spec.demands.items()},
-        units={
-            **{name: boiler.model_copy(update=free) for name, boiler in plant.boilers.items()},
-            **{name: cooler.model_copy(update={"price_per_mwh": 0.0}) for name, cooler in plant.coolers.items()},
-            _SURPLUS: Cooler(type="cooler", price_per_mwh=1),
-        },
+def blame_changes(problem: Problem) -> str:
+    """For a model that is infeasible although its plant can run."""
+    if problem.compiled is problem.as_built:
+        return "Infeasible: the plant misses one of its limits by a hair. Give them a little more room."
+    added = dict.fromkeys(row.parent_component().name for row in problem.compiled.added_since(problem.as_built))
+    suspects = f"the added constraints ({', '.join(added)}) and " if added else ""
+    return (
+        "Infeasible: the plant can run as its instance states it, but not with the changes to its model. "
+        f"Look at {suspects}any bounds or values that were fixed."
     )
 
 
+def _explain_wood_share(plant: Plant, control: Control) -> str | None:
+    """Find the greatest share by Dinkelbach's method: minimise what is missing to the last share found."""
+    limits = plant.spec.limits
+    share = limits.min_renewable_share
+    for _ in range(3 if share else 0):
+        prices = {name: share - fuel.renewable for name, fuel in plant.spec.fuels.items()}
+        free = _free_to_run(plant, prices, unmet_price=None)
+        if operation := best_operation(free, control, thorough=False).operation:
+            share = Accounts(plant, schedule_table(plant, operation)).renewable_share or 0
+        if limits.allows(share):
+            break
+    if limits.allows(share):
+        return None
+    return (
+        f"Infeasible: the wood share can reach about {share:.2%}, and limits.min_renewable_share asks for "
+        f"{limits.min_renewable_share:.2%}. Lower the limit, or add storage or a wood boiler."
+    )
+
+
+def _free_to_run(plant: Plant, fuel_prices: dict[str, float], unmet_price: float | None) -> Plant:
+    """No costs but these, per MWh of heat. Without an `unmet_price`, what may go unmet does so for nothing."""
+    free = {"start_cost": 0.0, "efficiency": 1.0, "part_load": None}
+    for name, demand in plant.spec.demands.items():
+        price = unmet_price or (None if demand.unmet_price_per_mwh is None else 0.0)
+        plant = plant.with_keys("demands", name, unmet_price_per_mwh=price)
+    for name in plant.spec.units:
+        plant = plant.with_keys("units", name, **free if name in plant.boilers else {"price_per_mwh": 0.0})
+    fuels = {name: Fuel(price_per_mwh=fuel_prices.get(name, 0)) for name in plant.spec.fuels}
+    return plant.without_limits().with_sections(fuels=fuels)
+
+
+def _elastic(plant: Plant) -> Plant:
+    free = _free_to_run(plant, {}, unmet_price=1.0)
+    return free.with_sections(units={**free.spec.units, _SURPLUS: Cooler(type="cooler", price_per_mwh=1)})
+
+
 def _least_mismatch(elastic: Plant, control: Control) -> _Mismatch | None:
-    operation, _ = best_operation(elastic, control.quiet(control.seconds_left / 2))
+    operation = best_operation(elastic, control.quiet(control.seconds_left / 2)).operation
     if operation is None:
         return None
     short_mw = np.sum([operation[name]["unmet"] for name in elastic.spec.demands], axis=0)
@@ -106,7 +143,7 @@ def _describe(plant: Plant, mismatch: _Mismatch) -> Iterator[str]:
     available_mw = sum((boiler.available_mw(plant) for boiler in plant.boilers.values()), plant.values(0))
     worst = mismatch.short_mw.argmax()
     if plant.load_mw[worst] > available_mw[worst]:
-        stores = {0: "", 1: " and the tank"}.get(len(plant.spec.stores), " and the tanks")
+        stores = {0: "", 1: " and the tank"}.get(len(plant.stores), " and the tanks")
         shortage = f"demand exceeds all units{stores}"
     else:
         shortage = "the units cannot follow the demand"

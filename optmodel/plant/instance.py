@@ -22,7 +22,10 @@ from optmodel.inputs.validation import validate
 from optmodel.plant.components.boiler import Boiler
 from optmodel.plant.components.component import Component
 from optmodel.plant.components.cooler import Cooler
-from optmodel.plant.schema import PlantSpec
+from optmodel.plant.components.purchase import Purchase
+from optmodel.plant.components.store import Store
+from optmodel.plant.limits import Limits
+from optmodel.plant.schema import DispatchSpec, PlantSpec
 from optmodel.plant.varying import series_uses
 from optmodel.solvers.outcome import Vector
 
@@ -53,6 +56,15 @@ class Plant(Instance):
     def coolers(self) -> dict[str, Cooler]:
         return {name: unit for name, unit in self.spec.units.items() if isinstance(unit, Cooler)}
 
+    @property
+    def stores(self) -> dict[str, Store]:
+        """Those that can hold anything."""
+        return {name: store for name, store in self.spec.stores.items() if store.full_mwh}
+
+    @property
+    def purchases(self) -> dict[str, Purchase]:
+        return {**self.boilers, **self.spec.stores}
+
     def moment(self, when: datetime | date) -> pd.Timestamp:
         """A time from the instance file, on the clock of the steps."""
         stamp, zone = pd.Timestamp(when), self.timeline.starts.tz
@@ -74,9 +86,23 @@ class Plant(Instance):
         members = getattr(self.spec, group)
         return self.with_sections(**{group: members | {name: members[name].model_copy(update=keys)}})
 
+    def scaled(self, group: str, name: str, key: str, factor: float) -> Self:
+        """A variant in which one key, a number or a series, is larger by a factor."""
+        values, label = self.values(getattr(getattr(self.spec, group)[name], key)), f"{group}.{name}.{key}"
+        return replace(self, series={**self.series, label: values * factor}).with_keys(group, name, **{key: label})
 
-def load_plant(document: Mapping[str, Any], folder: Path, origin: str) -> Plant:
-    spec = validate(PlantSpec, _with_series_named(document), origin)
+    def resized(self, sizes: Mapping[str, float]) -> Self:
+        def resized(members: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: each.resized(sizes[name]) if name in sizes else each for name, each in members.items()}
+
+        return self.with_sections(units=resized(self.spec.units), stores=resized(self.spec.stores))
+
+    def without_limits(self) -> Self:
+        return self.with_sections(limits=Limits())
+
+
+def load_plant(document: Mapping[str, Any], folder: Path, origin: str, schema: type[PlantSpec] = DispatchSpec) -> Plant:
+    spec = validate(schema, _with_series_named(document), origin)
     leading = [demand.load_mw for demand in spec.demands.values() if isinstance(demand.load_mw, str)]
     loaded = load_series(spec.series, _quantities(spec, origin), leading, spec.time, folder, origin)
     plant = Plant(

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from optmodel.plant.components.component import Balance, Component, ComponentBlock, Relation
 from optmodel.plant.instance import Plant
 from optmodel.plant.schedule import Operation
+from optmodel.solvers.compiler import building
 from optmodel.solvers.control import Control
 
 _GROUPS = ("demands", "units", "stores")
@@ -18,7 +18,7 @@ _GROUPS = ("demands", "units", "stores")
 
 def build_model(plant: Plant, control: Control) -> pyo.ConcreteModel:
     """Minimise the cost of all components, with the heat supplied equal to the heat drawn in every step."""
-    with PauseGC():
+    with building():
         model = pyo.ConcreteModel(name=plant.name)
         model.steps = pyo.RangeSet(0, len(plant.timeline) - 1)
         model.step_h = pyo.Param(initialize=plant.timeline.step_h, within=pyo.PositiveReals)
@@ -36,6 +36,7 @@ def build_model(plant: Plant, control: Control) -> pyo.ConcreteModel:
                 surplus_mw -= flow[t]
             return surplus_mw == 0
 
+        plant.spec.limits.add_to(model, plant)
         model.cost = pyo.Expression(expr=sum(block.cost for _, _, block in blocks(model, plant)))
         model.objective = pyo.Objective(expr=model.cost)
     return model

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from optmodel.report.clock import offset_text, utc_offsets_minutes
+from optmodel.report.clock import on_standard_time
 
 Values = NDArray[np.float64]
 Trace = dict[str, Any]
@@ -120,16 +120,11 @@ class TimeChart:
                 f"{self.steps_per_point * self.step_minutes} minutes; the CSV file has every step."
             )
         if self.starts.tz is not None:
-            offsets = utc_offsets_minutes(self.starts)
-            shifts = ", without daylight saving" if offsets.min() != offsets.max() else ""
-            caveats.append(f"Times are UTC{offset_text(offsets.min())}{shifts}.")
+            caveats.append(on_standard_time(self.starts)[1])
         return caveats
 
     def spec(self) -> dict[str, Any]:
-        first = self.starts[0]
-        if self.starts.tz is not None:
-            # On standard time, no hour of the axis is missing or drawn twice.
-            first = first.tz_convert(None) + pd.Timedelta(minutes=utc_offsets_minutes(self.starts).min())
+        first = on_standard_time(self.starts)[0][0]
         start_ms, step_ms = round(first.timestamp() * 1000), self.step_minutes * 60_000
         highest = max((each.values.max() for each in self.series if each.role == "level"), default=0)
         return {

@@ -17,3 +17,13 @@ def offset_text(minutes: int) -> str:
     """An offset as ISO 8601 writes it: `+01:00`."""
     hours, rest = divmod(abs(minutes), 60)
     return f"{'-' if minutes < 0 else '+'}{hours:02}:{rest:02}"
+
+
+def on_standard_time(times: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, str]:
+    """Clock readings among which no hour is missing or repeated, and a note that names their clock."""
+    if times.tz is None:
+        return times, ""
+    offsets = utc_offsets_minutes(times)
+    shifts = ", without daylight saving" if offsets.min() != offsets.max() else ""
+    note = f"Times are UTC{offset_text(offsets.min())}{shifts}."
+    return times.tz_convert(None) + pd.Timedelta(minutes=offsets.min()), note

@@ -5,12 +5,14 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import Any
 
+from optmodel.report.comparison import saving_sentence, savings_section
 from optmodel.report.dispatch_charts import dispatch_chart, load_duration_chart, monthly_charts
 from optmodel.report.page import Cell, KeyFigure, Page, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
+from optmodel.report.replay import replay_section, replay_sentence
+from optmodel.report.savings import cause_label, payback_sentence, savings_figures
 from optmodel.result import Findings
 
-COST_LABELS = {"co2": "CO₂ price", "unmet": "Unmet demand"}
 NEGLIGIBLE_MWH = 1e-4
 MOST_MONTHS_LISTED = 24
 
@@ -21,14 +23,21 @@ def describe(findings: Findings) -> Page:
         lead=lead(findings),
         scope=scope(findings),
         figures=key_figures(findings),
-        sections=[
-            plant_section(findings),
-            monthly_section(findings),
-            schedule_section(findings),
-            load_duration_section(findings),
-            details_section(findings),
-        ],
+        sections=[savings_section(findings), *operation_sections(findings)],
     )
+
+
+def operation_sections(findings: Findings) -> list[Section]:
+    """How the plant runs."""
+    sections = (
+        plant_section,
+        monthly_section,
+        schedule_section,
+        replay_section,
+        load_duration_section,
+        details_section,
+    )
+    return [section(findings) for section in sections]
 
 
 def headline(findings: Findings) -> str:
@@ -36,6 +45,8 @@ def headline(findings: Findings) -> str:
     cost = f"{amount(totals['cost'])} {findings.currency}"
     heat = f"{amount(_delivered_mwh(totals))} MWh of heat"
     proven = findings.status == "optimal" and findings.audit.passed
+    if findings.method == "rules":
+        return f"The {findings.details['rule']['type']} rule delivers {heat} for {cost}."
     if proven and not findings.details.get("custom_objective"):
         return f"The least-cost schedule delivers {heat} for {cost}."
     return f"This schedule delivers {heat} for {cost}."
@@ -54,12 +65,19 @@ def lead(findings: Findings) -> str:
         sentences.append(f"Renewable fuel makes {share(totals['renewable_share'])} of the heat.")
     if totals["dumped_mwh"] > NEGLIGIBLE_MWH:
         sentences.append(f"{amount(totals['dumped_mwh'])} MWh of surplus heat is dumped.")
-    if findings.details.get("custom_objective"):
-        sentences.append(
-            f"The schedule was chosen by a custom objective, whose value is {Number(findings.objective, 2)}; "
-            "the status and gap refer to that objective, not to the cost."
-        )
-    return " ".join(sentences)
+    sentences.append(saving_sentence(findings))
+    if "savings" in findings.details:
+        sentences.append(payback_sentence(findings))
+    return " ".join(filter(None, [*sentences, custom_objective_sentence(findings), replay_sentence(findings)]))
+
+
+def custom_objective_sentence(findings: Findings) -> str:
+    if not findings.details.get("custom_objective"):
+        return ""
+    return (
+        f"The schedule was chosen by a custom objective, whose value is {Number(findings.objective, 2)}; "
+        "the status and gap refer to that objective, not to the cost."
+    )
 
 
 def scope(findings: Findings) -> str:
@@ -85,6 +103,8 @@ def key_figures(findings: Findings) -> list[KeyFigure]:
     ]
     if totals["unmet_mwh"] > NEGLIGIBLE_MWH:
         figures.append(KeyFigure("Unmet demand", amount(totals["unmet_mwh"]), "MWh"))
+    if "savings" in findings.details:
+        figures[1:1] = savings_figures(findings)
     return figures
 
 
@@ -135,9 +155,9 @@ def cost_table(findings: Findings) -> Table:
     causes: list[tuple[str, float]] = []
     for cause, cost in findings.details["costs"].items():
         if cause == "fuel":
-            causes += [(f"Fuel: {name}", fuel["cost"]) for name, fuel in findings.details["fuels"].items()]
+            causes += [(cause_label(f"fuels.{name}"), fuel["cost"]) for name, fuel in findings.details["fuels"].items()]
         else:
-            causes.append((COST_LABELS.get(cause, cause.replace("_", " ").capitalize()), cost))
+            causes.append((cause_label(cause), cost))
     decimals = decimals_for(total)
     return Table(
         "Cost",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ DURATION_POINTS = 600
 def monthly_charts(findings: Findings) -> list[Chart]:
     """Cost, heat, fuel, CO2, wood share and starts."""
     monthly, colours = findings.tables["monthly"], plant_colours(findings.details)
-    months = [f"{month}-01" for month in monthly["month"]]
+    months = monthly["month"].tolist()
 
     def bars(name: str, colour: str, values: pd.Series) -> Trace:
         return {"type": "bar", "name": name, "y": values.to_numpy(float), "marker": {"color": colour}}
@@ -33,12 +33,12 @@ def monthly_charts(findings: Findings) -> list[Chart]:
         costs.append(bars("Starts and other costs", NEUTRAL, other_cost))
     wood_share = bars("Renewable part of the heat", GREENS[0], 100 * monthly["renewable_share"].astype(float))
     return [
-        _by_month("Cost", findings.currency, months, costs),
-        _by_month("Heat produced", "MWh", months, stack(colours.boilers, "heat_mwh")),
-        _by_month("Fuel burnt", "MWh", months, stack(colours.fuels, "fuel_mwh")),
-        _by_month("CO₂ emitted", "t", months, [bars("All fuels", "#7b848e", monthly["co2_t"])]),
-        _by_month("Wood share", "%", months, [wood_share], top=100),
-        _by_month("Boiler starts", "starts", months, stack(colours.boilers, "starts")),
+        by_month("Cost", findings.currency, months, costs),
+        by_month("Heat produced", "MWh", months, stack(colours.boilers, "heat_mwh")),
+        by_month("Fuel burnt", "MWh", months, stack(colours.fuels, "fuel_mwh")),
+        by_month("CO₂ emitted", "t", months, [bars("All fuels", "#7b848e", monthly["co2_t"])]),
+        by_month("Wood share", "%", months, [wood_share], top=100),
+        by_month("Boiler starts", "starts", months, stack(colours.boilers, "starts")),
     ]
 
 
@@ -105,11 +105,24 @@ def load_duration_chart(findings: Findings) -> Chart:
     )
 
 
-def _by_month(title: str, unit: str, months: list[str], bars: list[Trace], top: float | None = None) -> Chart:
+def by_month(
+    title: str,
+    unit: str,
+    months: Sequence[str],
+    bars: list[Trace],
+    top: float | None = None,
+    grouped: bool = False,
+    note: str = "",
+) -> Chart:
     largest = max((np.nan_to_num(np.abs(trace["y"])).max() for trace in bars), default=0)
     whole = all(np.array_equal(trace["y"], trace["y"].round()) for trace in bars)
     hover = f"%{{y:,.{0 if whole else decimals_for(largest)}f}} {plotly_text(unit)}"
-    placing = {"x": months, "xperiod": "M1", "xperiodalignment": "middle", "hovertemplate": hover}
+    placing = {
+        "x": [f"{month}-01" for month in months],
+        "xperiod": "M1",
+        "xperiodalignment": "middle",
+        "hovertemplate": hover,
+    }
     months_per_tick = 1 if len(months) <= 13 else 3 if len(months) <= 36 else 12 * (len(months) // 132 + 1)
     xaxis = {
         "type": "date",
@@ -128,7 +141,9 @@ def _by_month(title: str, unit: str, months: list[str], bars: list[Trace], top: 
         title=title,
         y_title=f"{unit} per month" if top is None else unit,
         traces=[{**trace, **placing} for trace in bars],
-        layout={"barmode": "relative", "bargap": 0.25, "xaxis": xaxis, "yaxis": yaxis},
+        layout={"barmode": "group" if grouped else "relative", "bargap": 0.25, "xaxis": xaxis, "yaxis": yaxis},
+        note=note,
+        wide=grouped,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from optmodel.report.charts import Chart, Trace
-from optmodel.report.clock import offset_text, utc_offsets_minutes
+from optmodel.report.clock import on_standard_time
 from optmodel.report.colours import BLUES, INK, UNMET
 from optmodel.report.page import Block, Cell, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
@@ -114,7 +114,7 @@ def _heat_table(name: str, replay: Summary) -> Table:
 
 def _chart(name: str, view: str, rows: pd.DataFrame, replay: Summary, step_h: float) -> Chart:
     """The outlet against the supply temperature, over a map of the tank on the same time axis."""
-    starts, clock_note = _on_standard_time(pd.DatetimeIndex(rows["time"]))
+    starts, clock_note = on_standard_time(pd.DatetimeIndex(rows["time"]))
     lengths = pd.to_timedelta(rows["hours"].to_numpy(), unit="h").round("s")
     edges, middles = _stamps(starts.append((starts + lengths)[-1:])), _stamps(starts + lengths / 2)
     return Chart(
@@ -189,14 +189,6 @@ def _outlet_traces(edges: list[str], middles: list[str], rows: pd.DataFrame, sup
                 "marker": {"color": colour, "size": 4},
                 "hovertemplate": "%{x}<br>Outlet %{y:.1f} °C<extra></extra>",
             }
-
-
-def _on_standard_time(times: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, str]:
-    """Clock readings among which no hour is missing or repeated, and a note that names their clock."""
-    if times.tz is None:
-        return times, ""
-    minutes = int(utc_offsets_minutes(times).min())
-    return times.tz_convert(None) + pd.Timedelta(minutes=minutes), f"Times are UTC{offset_text(minutes)}."
 
 
 def _stamps(times: pd.DatetimeIndex) -> list[str]:

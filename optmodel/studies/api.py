@@ -16,6 +16,7 @@ from optmodel.inputs.instance_file import read_document, with_overrides
 from optmodel.result import FORMAT, Findings
 from optmodel.solvers.control import Control, OutOfTime, Progress
 from optmodel.studies.kinds import KINDS
+from optmodel.studies.links import with_designed_tanks
 
 if TYPE_CHECKING:
     import pyomo.core as pyo
@@ -58,7 +59,7 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[
     if not isinstance(kind, str) or kind not in KINDS:
         fault = "is missing from the top of the file" if kind is None else f'"{kind}" is not known'
         raise InputError(f"{origin}: kind {fault}. {suggestion(str(kind), KINDS)}")
-    return KINDS[kind]().load(document, folder, origin)
+    return KINDS[kind]().load(with_designed_tanks(document, folder, origin), folder, origin)
 
 
 def build(instance: Instance) -> pyo.ConcreteModel:

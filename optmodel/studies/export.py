@@ -28,5 +28,9 @@ def export_model(model: Any, target: Path) -> None:
             draft = Path(scratch, f"model{ending}")
             model.write(str(draft), io_options=options)
             draft.replace(target)
+    except (ValueError, RuntimeError) as error:
+        if "nonlinear" not in str(error):
+            raise
+        raise InputError(f"{target}: this model is not linear, which {ending} cannot hold. Export it as .nl.") from None
     except OSError as error:
         raise InputError(f"{target}: cannot be written ({error.strerror}). Choose another place.") from None

@@ -30,16 +30,27 @@ class Study:
     """The packages whose versions a result records."""
 
 
+_PLANT_METHODS, _PLANT_SOLVERS = ("auto", "milp", "rules"), ("highspy", "numba")
+
+
 @cache
 def _dispatch() -> Study:
     from optmodel.plant.dispatch import solve_dispatch
     from optmodel.plant.instance import load_plant
-    from optmodel.plant.schema import PlantSpec
+    from optmodel.plant.schema import DispatchSpec
     from optmodel.plant.search.solve import build_for_changes
     from optmodel.report.dispatch import describe
 
-    methods, solvers = ("auto", "milp"), ("highspy", "numba")
-    return Study(PlantSpec, load_plant, build_for_changes, solve_dispatch, describe, methods, solvers)
+    return Study(DispatchSpec, load_plant, build_for_changes, solve_dispatch, describe, _PLANT_METHODS, _PLANT_SOLVERS)
+
+
+@cache
+def _sizing() -> Study:
+    from optmodel.plant.sizing.instance import SizingSpec, load_sizing
+    from optmodel.plant.sizing.study import build_sizing, solve_sizing
+    from optmodel.report.sizing import describe
+
+    return Study(SizingSpec, load_sizing, build_sizing, solve_sizing, describe, _PLANT_METHODS, _PLANT_SOLVERS)
 
 
 @cache
@@ -53,5 +64,5 @@ def _tank_design() -> Study:
     return Study(TankSpec, load_tank, build_model, solve_tank, describe, ("auto",), ("casadi",))
 
 
-KINDS: dict[str, Callable[[], Study]] = {"dispatch": _dispatch, "tank-design": _tank_design}
+KINDS: dict[str, Callable[[], Study]] = {"dispatch": _dispatch, "sizing": _sizing, "tank-design": _tank_design}
 """Each entry imports its study when called, so that no kind pays for another's libraries."""

@@ -93,3 +93,24 @@ def test_new_lists_copies_and_never_overwrites(run):
     assert run("new", "labidi-plant-1", "mine").status == 2
     assert Path("mine/labidi-plant-1.toml").read_text() == "my work"
     assert "Did you mean" in run("new", "labidi-plant", "other").err
+
+
+def test_a_nonlinear_model_exports_only_to_nl(run):
+    run("new", "labidi-tank-1", ".")
+    assert run("export", "labidi-tank-1.toml", "--to", "model.nl").status == 0
+    for ending in ("lp", "mps"):
+        assert "Export it as .nl" in run("export", "labidi-tank-1.toml", "--to", f"model.{ending}").err
+
+
+def test_a_store_takes_its_shell_from_a_tank_design(run):
+    run("new", "labidi-tank-1", ".")
+    design = json.loads(run("solve", "labidi-tank-1.toml", "--json").out)["design"]
+    store = 'stores.tank={ type = "hot_water", design = "labidi-tank-1.toml" }'
+    capacity_mwh = json.loads(run("solve", "plant.toml", "--json", "--set", store).out)["stores"]["tank"][
+        "capacity_mwh"
+    ]
+    assert (
+        f"loses {1 - (1 - design['loss_kw'] / 1000 / capacity_mwh) ** 24:.2%} a day"
+        in run("check", "plant.toml", "--set", store).out
+    )
+    assert "stores.tank.design: " in run("check", "plant.toml", "--set", store.replace("labidi-tank-1", "plant")).err

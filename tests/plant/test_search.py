@@ -16,9 +16,7 @@ from tests.shared_data import SHARED, needs_shared
 
 
 def path_through(chain):
-    sent = []
-    recursion.cheapest_path(chain, sent.append)
-    return sent[-1]
+    return recursion.cheapest_path(chain, lambda done: None)
 
 
 def check_against_the_plain_model(keys):
@@ -114,7 +112,7 @@ def test_levels_too_scattered_for_the_recursion_go_to_the_plain_model():
     keys = plant([1] * 18, {"min_mw": 5}, stores={"tank": tank(500, loss_per_hour=0.03)})
     del keys["units"]["gas"]
     assert solved(keys).method == "dynamic-programming + milp"
-    assert best_operation(optmodel.load(keys), Control(gap=0))[1] == pytest.approx(solved(keys).objective)
+    assert best_operation(optmodel.load(keys), Control(gap=0)).bound == pytest.approx(solved(keys).objective)
 
 
 @needs_shared

@@ -85,6 +85,10 @@ class Boiler(SwitchedUnit):
     def needs_switch(self) -> bool:
         return super().needs_switch or self.part_load is not None
 
+    def resized(self, size: float) -> Self:
+        resized = super().resized(size)
+        return resized if size else resized.model_copy(update={"efficiency": 1.0, "part_load": None})
+
     def rated_mw(self, plant: Plant) -> Vector:
         """What the boiler is fit to give in each step."""
         rated_mw = self.max_mw * plant.values(self.availability)
@@ -113,7 +117,9 @@ class Boiler(SwitchedUnit):
     def fuel_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
         """The fuel that it burns for this heat while it is on."""
         if self.efficiency is None:
-            return np.interp(heat_mw, *self.curve_mw())
+            # Less than the minimum is measured in a step that the boiler ran for a part of.
+            part = np.minimum(heat_mw / self.min_mw, 1) if self.min_mw else 1
+            return np.interp(heat_mw, *self.curve_mw()) * part
         return heat_mw / plant.values(self.efficiency)
 
     def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:

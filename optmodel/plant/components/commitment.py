@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 import pyomo.core as pyo
@@ -11,7 +11,8 @@ from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.inputs.timeline import Timeline
-from optmodel.plant.components.component import MOST_MW, Component, Decisions, Relation
+from optmodel.plant.components.component import MOST_MW, Decisions, Relation
+from optmodel.plant.components.purchase import SIZE, Purchase
 from optmodel.solvers.outcome import Vector
 
 if TYPE_CHECKING:
@@ -21,11 +22,15 @@ if TYPE_CHECKING:
 _LONGEST_SUMMED_WINDOW = 24
 
 
-class SwitchedUnit(Component):
+class SwitchedUnit(Purchase):
     """The keys that all such units share. Loads are heat output."""
 
-    max_mw: float = Field(ge=0, le=MOST_MW, description="Greatest heat output.")
+    size_key = "max_mw"
+    size_unit = "MW"
+
+    max_mw: Annotated[float, Field(ge=0, le=MOST_MW), SIZE] = Field(description="Greatest heat output.")
     min_mw: float = Field(0.0, ge=0, description="Least heat output while on.")
+    min_share: float = Field(0.0, ge=0, le=1, description="The same as a share of `max_mw`, to follow an open size.")
     start_cost: float = Field(0.0, ge=0, le=1e9, description="Cost of each start.")
     min_up_h: float = Field(0.0, ge=0, le=1e6, description="Least time on after a start.")
     min_down_h: float = Field(0.0, ge=0, le=1e6, description="Least time off after a stop.")
@@ -39,6 +44,10 @@ class SwitchedUnit(Component):
 
     @model_validator(mode="after")
     def _check_loads(self) -> Self:
+        if self.min_share:
+            if self.min_mw not in (0, self.min_share * self.max_mw):
+                raise KeyFault("min_mw", "and min_share are both given. Keep one.")
+            object.__setattr__(self, "min_mw", self.min_share * self.max_mw)  # Not yet frozen for anyone else.
         if self.min_mw > self.max_mw:
             raise KeyFault("min_mw", f"({self.min_mw}) is above max_mw ({self.max_mw}).")
         if self.initial_mw and not self.initial_on:
@@ -51,6 +60,16 @@ class SwitchedUnit(Component):
     def needs_switch(self) -> bool:
         """Whether being on means more than giving heat."""
         return bool(self.min_mw or self.start_cost or self.min_up_h or self.min_down_h)
+
+    @property
+    def smallest_size(self) -> float:
+        return max(0.0 if self.min_share else self.min_mw, self.initial_mw or 0.0)
+
+    def resized(self, size: float) -> Self:
+        if size:
+            return self.model_copy(update={"max_mw": size, "min_mw": self.min_share * size or self.min_mw})
+        idle = {key: field.default for key, field in SwitchedUnit.model_fields.items() if key != "investment"}
+        return self.model_copy(update=idle | {"max_mw": 0.0})
 
     def up_steps(self, timeline: Timeline) -> int:
         return _window_steps(timeline, self.min_up_h)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,14 +12,15 @@ from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import tank
-from optmodel.plant.components.component import MOST_MW, Balance, Component, Decisions, Relation
+from optmodel.plant.components.component import MOST_MW, Balance, Decisions, Relation
+from optmodel.plant.components.purchase import SIZE, Purchase
 from optmodel.solvers.outcome import Vector
 
 if TYPE_CHECKING:
     from optmodel.plant.instance import Plant
 
 
-class Store(Component):
+class Store(Purchase):
     """level[t] = level[t-1] * (1 - loss_per_hour)^hours + net_charge[t] * hours
 
     0 <= level[t] <= capacity,    -max_discharge_mw <= net_charge[t] <= max_charge_mw
@@ -49,6 +50,13 @@ class Store(Component):
     @property
     def least_final_mwh(self) -> float:
         return self.initial_mwh if self.final == "initial" else 0.0
+
+    @property
+    def smallest_size(self) -> float:
+        return self.initial_mwh and self.size * self.initial_mwh / self.full_mwh
+
+    def resized(self, size: float) -> Self:
+        return self.model_copy(update={self.size_key: size, "initial_mwh": size and self.initial_mwh})
 
     def retention(self, hours: float) -> float:
         return float((1 - self.hourly_loss) ** hours)
@@ -92,8 +100,11 @@ class Store(Component):
 class GenericStore(Store):
     """A store given by its capacity and its loss."""
 
+    size_key = "capacity_mwh"
+    size_unit = "MWh"
+
     type: Literal["generic"]
-    capacity_mwh: float = Field(ge=0, le=1e9, description="Heat in the full store.")
+    capacity_mwh: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="Heat in the full store.")
     loss_per_hour: float = Field(0.0, ge=0, lt=1, description="Share of the level that is lost in an hour.")
 
     @property
@@ -115,8 +126,14 @@ class HotWaterTank(Store):
     Full, it loses U * surface * (hot_c - ambient_c). The loss falls in proportion to the level.
     """
 
+    size_key = "volume_m3"
+    size_unit = "m³"
+
     type: Literal["hot_water"]
-    volume_m3: float = Field(ge=0, le=1e9, description="Volume of water.")
+    design: str | None = Field(
+        None, description="A `tank-design` instance. Its best tank fills in the keys that are not given here."
+    )
+    volume_m3: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="Volume of water.")
     hot_c: float = Field(gt=0, le=200, description="Temperature at the top.")
     cold_c: float = Field(ge=0, le=200, description="Temperature at the bottom: the network's return.")
     ambient_c: float = Field(10.0, ge=-60, le=60, description="Mean temperature around the tank.")
@@ -132,7 +149,7 @@ class HotWaterTank(Store):
         None, gt=0, description="What the network needs. Given this, the schedule is replayed in a layered tank."
     )
     layers: int = Field(50, ge=3, le=500, description="Layers of that replay.")
-    mixing_layers: int = Field(2, ge=1, description="How many of them the inflow stirs.")
+    mixing_layers: int = Field(2, ge=1, description="How many of them the inflow stirs; 1 is plug flow.")
 
     @property
     def full_mwh(self) -> float:

@@ -19,6 +19,8 @@ class Chain(NamedTuple):
     """By step, the pieces of all offers. A piece that is not on offer has its left end above its right."""
     first_piece: NDArray[np.int64]
     """By offer, with one more entry for the end."""
+    shortfall_per_mwh: Vector
+    """By offer. Over the whole horizon, its products with the heat given must not sum to more than 0."""
     demand_mwh: Vector
 
     must_run: NDArray[np.bool_]

@@ -53,10 +53,15 @@ def attempts(plant: Plant, gap: float) -> list[Attempt]:
         found.append(Attempt(loose._replace(up_moves=free, down_moves=free), proves_bound=True))
         found.append(Attempt(_coarsened(strict), proves_bound=False))
     if states <= _MOST_STATES and states * steps <= _MOST_WORK:
-        found.append(Attempt(loose, proves_bound=True, exact=len(plant.spec.stores) <= 1 and not ramps))
+        found.append(Attempt(loose, proves_bound=True, exact=len(plant.stores) <= 1 and not ramps))
         if strict is not loose:
             found.append(Attempt(strict, proves_bound=False))
     return found
+
+
+def is_quick(plant: Plant) -> bool:
+    """Whether one chain of little work gives the plant's optimum."""
+    return any(attempt.exact for attempt in attempts(plant, gap=0)[:1])
 
 
 def operation_of(plant: Plant, path: Path) -> Operation:
@@ -71,9 +76,9 @@ def operation_of(plant: Plant, path: Path) -> Operation:
         operation[name] = {"dumped": np.maximum(-given_mw[name], 0)}
     for name in plant.spec.demands.keys() & given_mw:
         operation[name] = {"unmet": np.maximum(given_mw[name], 0)}
-    if len(plant.spec.stores) == 1:
-        ((name, store),) = plant.spec.stores.items()
-        operation[name] = store.decisions_for(path.level_mwh, plant)
+    for name, store in plant.spec.stores.items():
+        if len(plant.stores) <= 1:
+            operation[name] = store.decisions_for(path.level_mwh, plant)
     return without_noise(operation)
 
 
@@ -89,13 +94,15 @@ def _offering(plant: Plant) -> list[str]:
 
 def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
     timeline, hours = plant.timeline, plant.timeline.step_h
-    switched, stores = _switched(plant).values(), plant.spec.stores.values()
+    switched, stores = _switched(plant).values(), plant.stores.values()
     capacity_mwh = sum(store.full_mwh for store in stores)
     most_mw = plant.load_mw.max() + sum(boiler.max_mw for boiler in plant.boilers.values())
     offers = [_offer(plant, name, most_mw + capacity_mwh / hours) for name in _offering(plant)]
     if spill and (spill_mwh := _spill_mwh(plant)):
         offers.append(_line(plant.values(-spill_mwh), plant.values(0), plant.values(0)))
     pieces = np.concatenate(offers, axis=1)
+    shortfalls, shortfall_per_mwh = plant.spec.limits.shortfall_per_mwh(plant), np.zeros(len(offers))
+    shortfall_per_mwh[: len(_offering(plant))] = [shortfalls.get(name, 0) for name in _offering(plant)]
     must_run = np.zeros((len(timeline), len(switched)), dtype=bool)
     for unit, boiler in enumerate(switched):
         must_run[: boiler.held_steps(timeline), unit] = boiler.initial_on
@@ -113,6 +120,7 @@ def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
     return Chain(
         pieces=pieces,
         first_piece=np.cumsum([0, *(offer.shape[1] for offer in offers)], dtype=np.int64),
+        shortfall_per_mwh=shortfall_per_mwh,
         demand_mwh=plant.load_mw * hours,
         must_run=must_run,
         initially_on=np.array([boiler.initial_on for boiler in switched], dtype=bool),
@@ -133,7 +141,7 @@ def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
 
 def _spill_mwh(plant: Plant) -> float:
     """The most that the stores can lose in a step beyond what the best of them would."""
-    stores, hours = plant.spec.stores.values(), plant.timeline.step_h
+    stores, hours = plant.stores.values(), plant.timeline.step_h
     best = max((store.retention(hours) for store in stores), default=1.0)
     return sum((best - store.retention(hours)) * store.full_mwh for store in stores)
 

@@ -15,7 +15,7 @@ from optmodel.solvers.control import Control
 from optmodel.solvers.jobs import Job
 
 METHOD = "dynamic-programming"
-_RECURSION = "optmodel.plant.search.recursion:cheapest_path"  # By name, so that only the job loads Numba.
+_RECURSION = "optmodel.plant.search.quota:cheapest_paths"  # By name, so that only the job loads Numba.
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Proposal:
 
 @contextmanager
 def proposals(plant: Plant, attempts: list[Attempt], control: Control) -> Iterator[Iterator[Proposal]]:
-    """One proposal for each attempt. The first is under way at once, while the caller builds the model."""
+    """The proposals of each attempt. The first is under way at once, while the caller builds the model."""
     with ExitStack() as stack:
 
         def start(attempt: Attempt) -> Job[float | Path]:
@@ -37,21 +37,21 @@ def proposals(plant: Plant, attempts: list[Attempt], control: Control) -> Iterat
             for attempt in attempts:
                 if not job and control.expired:
                     return
-                proposal = _await(plant, attempt, job or start(attempt), control)
+                found = _await(plant, attempt, job or start(attempt), control)
                 job = None
                 stack.close()  # Frees the process for HiGHS.
-                yield proposal
+                yield from found
 
         yield collect(start(attempts[0]) if attempts else None)
 
 
-def _await(plant: Plant, attempt: Attempt, job: Job[float | Path], control: Control) -> Proposal:
-    proposal = Proposal(None, -math.inf)
+def _await(plant: Plant, attempt: Attempt, job: Job[float | Path], control: Control) -> list[Proposal]:
+    found = []
     control.report("Searching by dynamic programming")
     for message in job.messages(control):
         if isinstance(message, Path):
             operation = operation_of(plant, message) if message.bound < math.inf else None
-            proposal = Proposal(operation, message.bound if attempt.proves_bound else -math.inf)
+            found.append(Proposal(operation, message.bound if attempt.proves_bound else -math.inf))
         else:
             control.report("Searching by dynamic programming", done=message)
-    return proposal
+    return found[::-1] or [Proposal(None, -math.inf)]

@@ -39,8 +39,8 @@ _USUAL_PIECES = 500  # Above this a function is simplified more coarsely, which 
 _MOST_PIECES = 5000  # Holes cannot be simplified away, so past this the recursion gives up.
 
 
-def cheapest_path(chain: Chain, send: Callable[[float | Path], None]) -> None:
-    """Send the share of the work done now and then, and the path at the end, unless it is out of reach."""
+def cheapest_path(chain: Chain, report_done: Callable[[float], None]) -> Path | None:
+    """Without regard to the quota. None where the functions grow out of reach."""
     steps, units = chain.must_run.shape
     states = int(np.prod(chain.up_moves + chain.down_moves))
     path = Path(np.inf, np.zeros((steps, units)), np.zeros((steps, len(chain.first_piece) - 1)), np.zeros(steps))
@@ -52,19 +52,19 @@ def cheapest_path(chain: Chain, send: Callable[[float | Path], None]) -> None:
         last = min(first + block_steps, steps)
         history = _advance(chain, first, last, pieces, ends)
         if len(history[1]) <= (last - first + 1) * states:
-            return
+            return None
         kept_bytes += history[0].nbytes
         blocks.append((first, last, pieces, ends, history if kept_bytes < _MOST_KEPT_BYTES else None))
         ends = history[1][-states - 1 :]
         pieces, ends = history[0][ends[0] :].copy(), ends - ends[0]
-        send(last / steps)
+        report_done(last / steps)
 
     bound, state, level = _cheapest_end(chain, pieces, ends)
     while blocks and bound < np.inf:
         first, last, pieces, ends, kept = blocks.pop()
         history = kept or _advance(chain, first, last, pieces, ends)
         state, level = _retrace(chain, first, last, *history, state, level, path)
-    send(path._replace(bound=bound))
+    return path._replace(bound=bound)
 
 
 def _before_first_step(chain: Chain, states: int) -> tuple[Function, Ends]:

@@ -3,104 +3,131 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyomo.core as pyo
 
+from optmodel.plant.accounts import Accounts
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import blocks, build_model, read_operation
-from optmodel.plant.schedule import Operation
+from optmodel.plant.schedule import Operation, schedule_table
 from optmodel.plant.search.offers import attempts
-from optmodel.plant.search.proposals import METHOD, proposals
+from optmodel.plant.search.proposals import METHOD, Proposal, proposals
+from optmodel.result import relative_gap
 from optmodel.solvers.compiler import Compiled, compile_linear
 from optmodel.solvers.control import Control, OutOfTime
-from optmodel.solvers.highs import solve_matrix, solve_with_fixed
-from optmodel.solvers.outcome import Outcome
+from optmodel.solvers.highs import solve_matrix, solve_with_switches
+from optmodel.solvers.outcome import Outcome, Vector
+
+_SHORT_HORIZON_STEPS = 200  # HiGHS closes the gap of such a plant in a moment.
 
 
 @dataclass(frozen=True)
-class Solved:
-    outcome: Outcome
+class Problem:
+    """A plant's model as it is now, and as it was before a user could change it."""
+
+    plant: Plant
+    model: pyo.ConcreteModel
     compiled: Compiled
     as_built: Compiled
-    operation: Operation | None
+
+    @classmethod
+    def of(cls, plant: Plant, model: pyo.ConcreteModel | None, control: Control) -> Problem:
+        """For a model that has been through `remember`, or else a new one."""
+        control.report("Building the model")
+        model = build_model(plant, control) if model is None else model
+        compiled = compile_linear(model, control)
+        return cls(plant, model, compiled, getattr(model, "_as_built", compiled))
 
     @property
-    def plant_cost(self) -> float:
-        """The model's figure for the cost of the plant, whatever objective took its place."""
-        assert self.outcome.values is not None
-        if self.compiled is self.as_built:
-            return self.outcome.objective
-        return self.as_built.matrix.objective(np.array([v.value for v in self.as_built.variables], dtype=float))
+    def has_own_objective(self) -> bool:
+        return self.compiled is not self.as_built and not self.compiled.has_objective_of(self.as_built)
+
+    @property
+    def is_bounded_by_instance(self) -> bool:
+        """Whether a bound that was proven for the instance holds for the model."""
+        return self.compiled is self.as_built or (
+            not self.has_own_objective and self.compiled.only_tightens(self.as_built)
+        )
+
+    def solve(self, proposed: Iterable[Proposal], control: Control, thorough: bool = True) -> Outcome:
+        """Unless `thorough`, any solution will do once the proposals are used up. It is loaded into the model."""
+        best, control, bounded = None, self.compiled.reporting(control), self.is_bounded_by_instance
+        for proposal in proposed:
+            best = (best or Outcome(METHOD)).merged(Outcome(METHOD, bound=proposal.bound if bounded else -math.inf))
+            if proposal.operation and not best.is_settled(control.gap):
+                best = self._with_operation(best, proposal.operation, control)
+            if best.values is not None:
+                control.report("Found a schedule", best.objective, best.bound)
+            if best.is_settled(control.gap):
+                break
+        if best is None or not (best.is_settled(control.gap) or (best.values is not None and not thorough)):
+            best = solve_matrix(self.compiled.matrix, control, best)
+        if best.values is not None:
+            self.compiled.load(best.values)
+        return best
+
+    def operation(self) -> Operation:
+        return read_operation(self.model, self.plant)
+
+    def values_of(self, operation: Operation) -> Vector:
+        """NaN where the operation says nothing."""
+        values = np.full(len(self.compiled.variables), np.nan)
+        for name, component, block in blocks(self.model, self.plant):
+            for variable, assigned in component.assignments(block, operation.get(name, {}), self.plant):
+                values[self.compiled.columns_of(variable.values())] = assigned
+        return values
+
+    def _with_operation(self, best: Outcome, operation: Operation, control: Control) -> Outcome:
+        """Try the operation itself, and then the model's best solution with the same switching."""
+        matrix, values = self.compiled.matrix, self.values_of(operation)
+        if matrix.admits(values, 1e-6):
+            best = best.merged(Outcome(METHOD, values, matrix.objective(values)))
+        if best.is_settled(control.gap):
+            return best
+        return best.merged(replace(solve_with_switches(matrix, values, control), method=METHOD))
 
 
-def build_for_changes(plant: Plant) -> pyo.ConcreteModel:
-    """A model that remembers its first state, so that a search can tell what a user has changed."""
-    model = build_model(plant, Control())
+def remember(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
+    """Record the model's state, so that a search can tell what a user has changed since."""
     model._as_built = compile_linear(model, Control())
     return model
 
 
-def solve_model(plant: Plant, model: pyo.ConcreteModel | None, control: Control, plain: bool = False) -> Solved:
-    """Solve a model from `build_for_changes`, or else a new one, and load the solution into it."""
+def build_for_changes(plant: Plant) -> pyo.ConcreteModel:
+    return remember(build_model(plant, Control()))
+
+
+def solve_model(
+    plant: Plant, model: pyo.ConcreteModel | None, control: Control, plain: bool = False, thorough: bool = True
+) -> tuple[Problem, Outcome]:
     switched = any(boiler.needs_switch for boiler in plant.boilers.values())
-    chains = attempts(plant, control.gap) if switched and not plain else []
-    with proposals(plant, chains, control) as proposed:
-        control.report("Building the model")
-        as_built = None if model is None else model._as_built
-        model = build_model(plant, control) if model is None else model
-        compiled = compile_linear(model, control)
-        as_built = as_built or compiled
-        bound_holds = as_built is compiled or (compiled.only_tightens(as_built) and compiled.has_objective_of(as_built))
-        best = None
-        for proposal in proposed:
-            found = Outcome(METHOD, bound=proposal.bound if bound_holds else -math.inf)
-            if proposal.operation:
-                found = _in_the_model(found, proposal.operation, plant, model, compiled, control)
-            best = best.merged(found) if best else found
-            if best.values is not None:
-                compiled.reporting(control).report("Found a schedule", best.objective, best.bound)
-            if best.is_settled(control.gap):
-                break
-    if not (best and best.is_settled(control.gap)):
-        best = solve_matrix(compiled.matrix, compiled.reporting(control), best)
-    if best.values is None:
-        return Solved(best, compiled, as_built, None)
-    compiled.load(best.values)
-    return Solved(best, compiled, as_built, read_operation(model, plant))
+    with proposals(plant, attempts(plant, control.gap) if switched and not plain else [], control) as proposed:
+        problem = Problem.of(plant, model, control)
+        return problem, problem.solve(proposed, control, thorough)
 
 
-def best_operation(plant: Plant, control: Control) -> tuple[Operation | None, float]:
+def best_operation(plant: Plant, control: Control, thorough: bool = True) -> Proposal:
     """A schedule and a bound, for a side calculation. An exact chain spares it the model."""
     exact = [attempt for attempt in attempts(plant, control.gap)[:1] if attempt.exact]
     with proposals(plant, exact, control) as proposed:
         for proposal in proposed:
-            if proposal.bound > -math.inf:
-                return proposal.operation, proposal.bound
+            if _settles(proposal, plant, control.gap):
+                return proposal
     try:
-        solved = solve_model(plant, None, control)
+        thorough = thorough or len(plant.timeline) <= _SHORT_HORIZON_STEPS
+        problem, outcome = solve_model(plant, None, control, thorough=thorough)
     except OutOfTime:
-        return None, -math.inf
-    return solved.operation, solved.outcome.bound
+        return Proposal(None, -math.inf)
+    return Proposal(None if outcome.values is None else problem.operation(), outcome.bound)
 
 
-def _in_the_model(
-    proposal: Outcome,
-    operation: Operation,
-    plant: Plant,
-    model: pyo.ConcreteModel,
-    compiled: Compiled,
-    control: Control,
-) -> Outcome:
-    """The proposed operation, if the model admits it; else its best solution with the same switching."""
-    matrix, values = compiled.matrix, np.full(len(compiled.variables), np.nan)
-    for name, component, block in blocks(model, plant):
-        for variable, assigned in component.assignments(block, operation.get(name, {}), plant):
-            values[compiled.columns_of(variable.values())] = assigned
-    if matrix.admits(values, 1e-6):
-        proposal = proposal.merged(Outcome(METHOD, values, matrix.objective(values)))
-    if proposal.is_settled(control.gap):
-        return proposal
-    switches = np.flatnonzero(matrix.integer & ~np.isnan(values))
-    return proposal.merged(replace(solve_with_fixed(matrix, switches, values[switches], control), method=METHOD))
+def _settles(proposal: Proposal, plant: Plant, gap: float) -> bool:
+    """The path of an exact chain is the optimum, unless a quota had to be priced into it."""
+    if proposal.operation is None or not plant.spec.limits.min_renewable_share:
+        return proposal.bound > -math.inf
+    accounts = Accounts(plant, schedule_table(plant, proposal.operation))
+    proven = relative_gap(accounts.cost, proposal.bound) or 0
+    return plant.spec.limits.allows(accounts.renewable_share) and proven <= gap + 1e-7

@@ -1,0 +1,82 @@
+"""How a plant runs today: as it was measured, or under its rule, without and with what is new in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optmodel.plant.instance import Plant
+from optmodel.plant.rules.simulation import RuleRun, run_rule
+from optmodel.plant.savings import Case
+from optmodel.solvers.control import Control, OutOfTime
+
+_METER_NOISE = 0.01  # Below this share of its size, a measured boiler is off.
+_SUSPECT_IMBALANCE = 0.05
+
+
+@dataclass
+class Today:
+    """The cases to compare an answer with. The first is the baseline."""
+
+    cases: list[Case] = field(default_factory=list)
+    with_everything: Case | None = None
+    """The whole plant under its rule, where the rule can run it."""
+    rule: RuleRun | None = None
+    notes: list[str] = field(default_factory=list)
+    """Why a case is missing."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def new_equipment(plant: Plant) -> list[str]:
+    """What has an investment; where nothing has, the stores."""
+    purchases = {name: purchase for name, purchase in plant.purchases.items() if purchase.size}
+    return [name for name, purchase in purchases.items() if purchase.investment is not None] or list(plant.stores)
+
+
+def case_label(plant: Plant, built: bool, way: str) -> str:
+    if not (new := new_equipment(plant)):
+        return way.capitalize()
+    return f"{'With' if built else 'Without'} {' and '.join(new)}, {way}"
+
+
+def how_it_runs_today(plant: Plant, control: Control) -> Today:
+    today, way = Today(), "by rule"
+    if plant.spec.baseline:
+        today.cases.append(_measured(plant, today.warnings))
+    try:
+        if (new := new_equipment(plant)) and not plant.spec.baseline:
+            bare = plant.resized(dict.fromkeys(new, 0.0))
+            _add_rule_case(today, case_label(plant, False, way), bare, run_rule(bare, control))
+        today.rule = run_rule(plant, control)
+        today.with_everything = _add_rule_case(today, case_label(plant, True, way), plant, today.rule)
+    except OutOfTime:
+        today.notes.append("The time ran out before the rule had been simulated.")
+    return today
+
+
+def _add_rule_case(today: Today, label: str, plant: Plant, run: RuleRun) -> Case | None:
+    """A rule knows nothing of limits over the horizon, so they are not held against it here."""
+    case = run.operation and Case(label, plant.without_limits(), run.operation)
+    if case and case.audit.passed:
+        today.cases.append(case)
+        return case
+    today.notes.append(f"{label}: left out, as {case.audit.violations[0] if case else run.failure + '.'}")
+    return None
+
+
+def _measured(plant: Plant, warnings: list[str]) -> Case:
+    """Only its boilers' heat is known, and it need not keep their limits."""
+    operation = {}
+    for name, boiler in plant.boilers.items():
+        heat_mw = plant.values(plant.spec.baseline[name].heat_mw if name in plant.spec.baseline else 0)
+        operation[name] = {"heat": heat_mw, "on": (heat_mw > _METER_NOISE * boiler.max_mw).astype(float)}
+    heat_mw = np.sum([decisions["heat"] for decisions in operation.values()], axis=0)
+    if abs(heat_mw.sum() - plant.load_mw.sum()) > _SUSPECT_IMBALANCE * plant.load_mw.sum():
+        heat_mwh, load_mwh = (mw.sum() * plant.timeline.step_h for mw in (heat_mw, plant.load_mw))
+        warnings.append(
+            f"The measured boilers give {heat_mwh:,.0f} MWh for a demand of {load_mwh:,.0f} MWh, so the savings "
+            "compare unlike things. Check the units, and that [baseline] lists every boiler that ran."
+        )
+    demands = {name: d.model_copy(update={"unmet_price_per_mwh": None}) for name, d in plant.spec.demands.items()}
+    return Case("As measured", plant.with_sections(units=plant.boilers, stores={}, demands=demands), operation)

@@ -1,0 +1,1 @@
+"""How large to build: every size tried is run through the whole horizon."""

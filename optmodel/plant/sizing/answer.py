@@ -1,0 +1,51 @@
+"""From chosen sizes to audited findings, however they were found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from optmodel.plant.replay import replay_tanks
+from optmodel.plant.savings import Case, enter_savings
+from optmodel.plant.schedule import Operation
+from optmodel.plant.sizing.audit import audit_sizing
+from optmodel.plant.sizing.instance import Sizes
+from optmodel.plant.sizing.trials import Run, Runner
+from optmodel.result import Findings
+from optmodel.solvers.control import finite_or_none
+
+
+@dataclass(frozen=True)
+class Answer:
+    sizes: Sizes
+    operation: Operation
+    bound: float
+    own_objective: float | None = None
+    """The value of a user's objective, where that took the place of the NPV."""
+
+
+def enter_answer(findings: Findings, answer: Answer, baseline: Run, runner: Runner) -> None:
+    assert baseline.operation
+    sizing = runner.sizing
+    bare = sizing.at(sizing.nothing)
+    bare = bare if baseline.meets_limits else bare.without_limits()
+    before = Case("Without investment", bare, baseline.operation)
+    after = Case("With investment", sizing.at(answer.sizes), answer.operation)
+    sizes = findings.details["sizes"] = sizing.named(answer.sizes)
+    findings.details["open_sizes"] = {d.name: {"unit": d.unit, "largest": d.largest} for d in sizing.dimensions}
+    findings.details["min_renewable_share"] = sizing.spec.limits.min_renewable_share
+    after.enter_in(findings)
+    enter_savings(findings, [before, after], after, sizing.investment(answer.sizes))
+    npv = findings.details["savings"]["npv"]
+    findings.audit = audit_sizing(sizing, sizes, (before.plant, before.schedule), (after.plant, after.schedule), npv)
+
+    if answer.own_objective is None:
+        findings.objective, findings.bound = npv, finite_or_none(max(answer.bound, npv))
+    else:
+        findings.objective, findings.bound = answer.own_objective, finite_or_none(answer.bound)
+        findings.details["custom_objective"] = True
+    gap = runner.control.gap + 1e-6
+    findings.status = "optimal" if findings.gap is not None and findings.gap <= gap else "feasible"
+    if not runner.by_rule and baseline.cost - baseline.bound > gap * max(abs(baseline.cost), 1):
+        findings.status = "feasible"
+        findings.warnings.append("The plant without the investment is not proven optimal: the savings may be too high.")
+    replay_tanks(after.plant, findings, runner.control)

@@ -1,0 +1,128 @@
+"""The sizing study: the baseline, the search, and what the report shows of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import pyomo.core as pyo
+
+from optmodel.errors import InputError, SolverError
+from optmodel.plant.dispatch import RULES, refuse_model_under_rules
+from optmodel.plant.infeasibility import explain_infeasibility
+from optmodel.plant.rules.simulation import rule_details, run_rule, tuned_thresholds_mw
+from optmodel.plant.search.solve import Problem, remember
+from optmodel.plant.sizing.answer import Answer, enter_answer
+from optmodel.plant.sizing.curves import curve_details, curve_table, sensitivity_table
+from optmodel.plant.sizing.instance import Sizing
+from optmodel.plant.sizing.model import build_sizing_model, check_linear
+from optmodel.plant.sizing.one_model import solve_as_one_model
+from optmodel.plant.sizing.search import METHOD, search_sizes
+from optmodel.plant.sizing.trials import Run, Runner, Trials
+from optmodel.result import Findings
+from optmodel.solvers.control import Control
+
+_BASELINE_SECONDS = 60  # For `build`, which has no time limit.
+
+
+def build_sizing(sizing: Sizing) -> pyo.ConcreteModel:
+    """The model holds the baseline's cost as a constant, so the baseline is solved here."""
+    check_linear(sizing)
+    baseline = _run_baseline(Runner(sizing, False, Control().within(_BASELINE_SECONDS)))
+    if baseline.operation is None:
+        raise InputError(_explain_baseline(Runner(sizing, False, Control())))
+    model = remember(build_sizing_model(sizing, baseline.cost, Control()))
+    model._baseline = baseline
+    return model
+
+
+def solve_sizing(sizing: Sizing, model: pyo.ConcreteModel | None, method: str, control: Control) -> Findings:
+    if method == RULES:
+        refuse_model_under_rules(model)
+    if method == "milp":
+        check_linear(sizing)
+    tuning = method == RULES and sizing.spec.rules.thresholds_mw == "tuned"
+    runner = Runner(_with_thresholds(sizing, None) if tuning else sizing, method == RULES, control)
+    findings = sizing.findings("no_solution", METHOD if method == "auto" else method)
+    baseline = _run_baseline(runner.within(0.5)) if model is None else model._baseline
+    if baseline.operation is None:
+        findings.explanation = _explain_baseline(runner)
+        findings.status = "infeasible" if findings.explanation.startswith("Infeasible") else "no_solution"
+    elif model is None and method != "milp":
+        trials = Trials(runner.within(0.3 if tuning else 0.75), baseline)
+        bound = search_sizes(trials)
+        _conclude(findings, _tuned(trials, control) if tuning else trials, bound, control)
+    else:
+        model = build_sizing_model(sizing, baseline.cost, control) if model is None else model
+        solve_as_one_model(findings, model, baseline, runner, plain=method == "milp")
+    return findings
+
+
+def _run_baseline(runner: Runner) -> Run:
+    runner.control.report("Running the plant without the investment")
+    return runner.run(runner.sizing.at(runner.sizing.nothing), thorough=True)
+
+
+def _explain_baseline(runner: Runner) -> str:
+    plant, control = runner.sizing.at(runner.sizing.nothing).without_limits(), runner.control
+    cause = f"the rule fails, as {run_rule(plant, control).failure}" if runner.by_rule else "none was found in time"
+    explanation = explain_infeasibility(plant, control) or f"No solution: {cause}."
+    return f"{explanation}\nThis is the plant without the investment, which the savings are measured against."
+
+
+def _with_thresholds(sizing: Sizing, thresholds_mw: list[float] | None) -> Sizing:
+    rules = sizing.spec.rules.model_copy(update={"thresholds_mw": thresholds_mw})
+    return replace(sizing, plant=sizing.plant.with_sections(rules=rules))
+
+
+def _tuned(trials: Trials, control: Control) -> Trials:
+    """Tuning at every size would take minutes. So tune at the best size so far, and then search again."""
+    sizing = trials.sizing
+    plant = sizing.at(trials.best) if trials.best and any(trials.best) else sizing.plant
+    thresholds_mw = list(tuned_thresholds_mw(sizing.levelised(plant), control))
+    runner = Runner(_with_thresholds(sizing, thresholds_mw), True, control)
+    baseline = _run_baseline(runner) if not control.expired else Run(None)
+    if baseline.operation is None:
+        return trials
+    tuned = Trials(runner.within(0.75), baseline)
+    search_sizes(tuned)
+    return tuned if tuned.best else trials
+
+
+def _conclude(findings: Findings, trials: Trials, bound: float, control: Control) -> None:
+    if trials.best is None or trials.best_operation is None:
+        _explain_no_size(findings, trials, proven=bound == -math.inf, control=control)
+        return
+    cut_short, runner = trials.runner.control.expired, replace(trials.runner, control=control)
+    answer = Answer(trials.best, trials.best_operation, bound)
+    _confirm_in_model(trials.sizing, answer)
+    enter_answer(findings, answer, trials.baseline, runner)
+    curve = findings.tables["curve"] = curve_table(trials, answer.sizes)
+    for name, details in curve_details(trials, curve).items():
+        findings.details["open_sizes"][name] |= details
+    if runner.by_rule:
+        findings.details["rule"] = rule_details(trials.sizing.at(answer.sizes))
+    if any(answer.sizes):
+        findings.tables["sensitivity"] = sensitivity_table(runner, answer.sizes)
+    if cut_short and not control.expired and findings.status != "optimal":
+        findings.warnings.append("The search used up its time. These are the best sizes that it had tried.")
+
+
+def _explain_no_size(findings: Findings, trials: Trials, proven: bool, control: Control) -> None:
+    shares = [run.renewable_share for run in trials.runs.values() if run.renewable_share is not None]
+    if proven:
+        findings.status = "infeasible"
+        explanation = explain_infeasibility(trials.sizing.plant, control) or "Infeasible: no size meets [limits]."
+        findings.explanation = f"{explanation}\nThat is with the largest sizes allowed."
+    elif shares and not trials.runner.control.expired:
+        findings.explanation = (
+            "No solution: none of the sizes tried reaches the wood share of [limits]. "
+            f"The best gives {max(shares):.2%}. Lower the limit, or allow larger sizes."
+        )
+
+
+def _confirm_in_model(sizing: Sizing, answer: Answer) -> None:
+    """The dispatch model is the one statement of what a schedule must satisfy."""
+    problem = Problem.of(sizing.at(answer.sizes), None, Control())
+    if not problem.compiled.matrix.admits(problem.values_of(answer.operation), 1e-4):
+        raise SolverError("The schedule of the best size does not satisfy the model. Try --method milp.")

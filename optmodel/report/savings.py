@@ -1,0 +1,105 @@
+"""The part of a report that says what an answer saves, and whether it pays: the same for every kind of study."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from optmodel.report.charts import Chart
+from optmodel.report.colours import BLUES, INK, NEUTRAL
+from optmodel.report.page import Block, Cell, KeyFigure, Table
+from optmodel.report.quantities import Number, amount, decimals_for, share
+from optmodel.result import Findings
+
+_CAUSE_LABELS = {"co2": "CO₂ price", "unmet": "Unmet demand"}
+
+
+def cause_label(cause: str) -> str:
+    if cause.startswith("fuels."):
+        return f"Fuel: {cause.removeprefix('fuels.')}"
+    return _CAUSE_LABELS.get(cause, cause.replace("_", " ").capitalize())
+
+
+def payback(years: float | None) -> Cell:
+    return "never" if years is None or years != years else Number(years, 1)  # A table has NaN for None.
+
+
+def payback_sentence(findings: Findings) -> str:
+    savings = findings.details["savings"]
+    if not savings["investment"]:
+        return ""
+    years, life = savings["payback_years"], savings["years"]
+    verdict = "never pays back" if years is None else f"pays back in {payback(years)} years"
+    late = f", later than its life of {life}" if years and life and years > life else ""
+    return f"The investment of {amount(savings['investment'])} {findings.currency} {verdict}{late}."
+
+
+def savings_figures(findings: Findings) -> list[KeyFigure]:
+    savings, currency = findings.details["savings"], findings.currency
+    figures = [KeyFigure("Saving", amount(savings["annual"]), f"{currency}/year", "at today's prices")]
+    if savings["investment"]:
+        years = savings["payback_years"]
+        figures += [
+            KeyFigure("Investment", amount(savings["investment"]), currency),
+            KeyFigure("Payback", payback(years), "" if years is None else "years", "without interest"),
+        ]
+    if savings["npv"] is not None:
+        figures.append(KeyFigure("NPV", amount(savings["npv"]), currency, _terms(savings)))
+    return figures
+
+
+def savings_blocks(findings: Findings) -> list[Block]:
+    """The saving by cause and, where there is an investment, its returns and cash flow."""
+    savings, blocks = findings.details["savings"], list[Block]()
+    if savings["annual"]:
+        blocks.append(_cause_table(findings))
+    if savings["investment"]:
+        blocks.append(_returns_table(findings))
+        if "cash_flow" in findings.tables:
+            blocks.append(_cash_flow_chart(findings))
+    return blocks
+
+
+def _terms(savings: dict[str, Any]) -> str:
+    return f"over {savings['years']} years at {100 * savings['interest']:g} %"
+
+
+def _cause_table(findings: Findings) -> Table:
+    savings = findings.details["savings"]
+    decimals = decimals_for(max(map(abs, savings["by_cause"].values())))
+    rows: list[list[Cell]] = [
+        [cause_label(cause), Number(saving, decimals)] for cause, saving in savings["by_cause"].items() if saving
+    ]
+    total: list[Cell] = ["Total", Number(savings["annual"], decimals)]
+    return Table("Where the saving comes from", ["Cause", f"Saving ({findings.currency}/year)"], rows, total)
+
+
+def _returns_table(findings: Findings) -> Table:
+    savings, currency = findings.details["savings"], findings.currency
+    rows: list[list[Cell]] = [
+        [f"Investment ({currency})", amount(savings["investment"])],
+        ["Simple payback (years)", payback(savings["payback_years"])],
+    ]
+    if savings["years"]:
+        rows += [
+            ["Discounted payback (years)", payback(savings["discounted_payback_years"])],
+            [f"NPV {_terms(savings)} ({currency})", amount(savings["npv"])],
+            ["Internal rate of return", "none" if savings["irr"] is None else share(savings["irr"])],
+            [f"Gain over its life, without interest ({currency})", amount(savings["lifetime_gain"])],
+        ]
+    return Table("The investment", ["Figure", "Value"], [*rows, ["CO₂ saved (t/year)", amount(savings["co2_t"])]])
+
+
+def _cash_flow_chart(findings: Findings) -> Chart:
+    flows = findings.tables["cash_flow"]
+    common = {"x": flows["year"].to_numpy(), "hovertemplate": "%{y:,.0f}"}
+    bars = {"type": "bar", "name": "Each year", "y": flows["cash_flow"].to_numpy(), "marker": {"color": NEUTRAL}}
+    lines = [
+        {"mode": "lines", "name": name, "y": flows[column].to_numpy(), "line": {"color": colour}}
+        for name, column, colour in (
+            ("Running total", "cumulative", INK),
+            ("Running total, discounted", "cumulative_discounted", BLUES[0]),
+        )
+        if column == "cumulative" or findings.details["savings"]["interest"]
+    ]
+    traces = [trace | common for trace in (bars, *lines)]
+    return Chart(title="Cash flow", x_title="Year", y_title=findings.currency, traces=traces, wide=True)
