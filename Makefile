@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/optmodel solve instances/dispatch/labidi-plant-1.toml --out results/demo
 
 test: .venv/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

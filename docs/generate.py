@@ -24,6 +24,8 @@ def json_schema() -> dict:
     roots, schema = models_json_schema([(study().schema, "validation") for study in KINDS.values()])
     for definition in schema["$defs"].values():  # The rest of a docstring is equations.
         definition["description"] = " ".join(definition["description"].split("\n\n")[0].split())
+        if "design" in definition["properties"]:  # The design supplies what is otherwise required.
+            definition["anyOf"] = [{"required": ["design"]}, {"required": definition.pop("required")}]
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": dialect, "title": "optmodel instance", "oneOf": list(roots.values()), **schema}
 
@@ -76,7 +78,7 @@ def key_reference() -> str:
             "| Key | Type | Default | Meaning |",
             "|---|---|---|---|",
         ]
-        required = table.get("required", ())
+        required = table.get("anyOf", [table])[-1].get("required", ())
         for key in sorted(keys, key=lambda key: key not in required):
             default = keys[key].get("default")
             shown = "required" if key in required else "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
