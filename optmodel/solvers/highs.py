@@ -16,18 +16,25 @@ from optmodel.solvers.jobs import Job
 from optmodel.solvers.matrix import Matrix
 from optmodel.solvers.outcome import Outcome, Vector
 
+Options = dict[str, bool | int | float | str]
+
 METHOD = "milp"
 _GRACE_S = 2.0
 _STAGE = "Searching with HiGHS"
 
 
-def solve_matrix(matrix: Matrix, control: Control, known: Outcome | None = None) -> Outcome:
-    """Minimise. A `known` solution is the start, and a known bound counts toward the gap."""
+def solve_matrix(
+    matrix: Matrix, control: Control, known: Outcome | None = None, options: Options | None = None
+) -> Outcome:
+    """Minimise. A `known` solution is the start, and a known bound counts toward the gap.
+
+    `options` are HiGHS's own. With "mip_max_nodes", unlike with a deadline, it stops at the same point every time.
+    """
     best = Outcome(METHOD) if known is None else known.merged(Outcome(METHOD))
     if control.expired:
         return known or best
     control.report(_STAGE, best.objective, best.bound)
-    with Job[Outcome](_run, matrix, control.gap, control.seconds_left, best.values) as job:
+    with Job[Outcome](_run, matrix, control.gap, control.seconds_left, best.values, options or {}) as job:
         for news in job.messages(control):
             if news.values is not None and not matrix.admits(news.values):
                 news = Outcome(METHOD, bound=news.bound)
@@ -59,8 +66,12 @@ def _with_whole_values(matrix: Matrix, found: Outcome, control: Control) -> Outc
     return Outcome(found.method, whole.values, whole.objective, min(found.bound, whole.objective))
 
 
-def _run(matrix: Matrix, gap: float, seconds: float, start: Vector | None, send: Callable[[Outcome], None]) -> None:
+def _run(
+    matrix: Matrix, gap: float, seconds: float, start: Vector | None, options: Options, send: Callable[[Outcome], None]
+) -> None:
     highs = _new_highs(matrix, gap, seconds)
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), matrix.rounded(start))
     if matrix.integer.any():
@@ -130,7 +141,7 @@ def _outcome(highs: Any, matrix: Matrix, seconds: float) -> Outcome:
             raise InputError("The objective can improve without end. Bound the variables that were added to it.")
     if stop == Stop.kInfeasible:
         return Outcome(METHOD, bound=math.inf)
-    if stop not in (Stop.kOptimal, Stop.kTimeLimit):
+    if stop not in (Stop.kOptimal, Stop.kTimeLimit, Stop.kSolutionLimit):
         raise SolverError(f"HiGHS stopped with the status '{highs.modelStatusToString(stop)}'.")
     bound = info.mip_dual_bound if matrix.integer.any() else -math.inf
     if info.primal_solution_status != 2:  # 2 stands for feasible.

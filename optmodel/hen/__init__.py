@@ -1,0 +1,1 @@
+"""Heat recovery: targets, networks of heat exchangers, and the warm-water system."""

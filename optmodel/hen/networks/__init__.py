@@ -1,0 +1,1 @@
+"""Networks of heat exchangers: rating one, retrofitting it, and designing a new one."""
