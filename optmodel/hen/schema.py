@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from optmodel.inputs.section import Header, KeyFault, Section
 
@@ -12,6 +12,9 @@ Side = Literal["hot", "cold"]
 Celsius = Annotated[float, Field(gt=-273.15, le=5000)]
 Film = Annotated[float, Field(gt=0, le=1e4)]
 Approach = Annotated[float, Field(ge=0, le=500)]
+
+TABLE_KEYS = ("streams", "utilities", "exchangers")
+"""The keys whose rows may stand in a file."""
 
 
 class StreamRow(Section):
@@ -82,8 +85,28 @@ class Pair(Section):
     cold: str = Field(description="The name of the cold one.")
 
 
+class TableFile(Section):
+    """A CSV file or workbook that holds the rows."""
+
+    file: str = Field(min_length=1, description="Its path.")
+    sheet: str | int | None = Field(None, description="The sheet's name or position. By default the first that fits.")
+    encoding: str | None = Field(None, description="The code page of a text file. By default detected.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark. By default detected.")
+    edits: dict[str, dict[str, Any]] = Field({}, description="Keys to set, by the name of the row.")
+
+
+def _allow_table_files(json_schema: dict[str, Any]) -> None:
+    """Files become rows before validation, so only the JSON Schema has to know of them."""
+    for key in TABLE_KEYS:
+        if node := json_schema["properties"].get(key):
+            rows = {part: node.pop(part) for part in ("type", "items", "minItems") if part in node}
+            node["anyOf"] = [rows, {"type": "string"}, TableFile.model_json_schema()]
+
+
 class ProcessSpec(Header):
     """The keys that all studies of heat recovery share."""
+
+    model_config = ConfigDict(json_schema_extra=_allow_table_files)
 
     streams: list[StreamRow] = Field(min_length=1, description="The process streams, or the name of their table.")
     utilities: list[UtilityRow] = Field([], description="The utilities, or the name of their table.")

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from optmodel.errors import InputError
 from optmodel.inputs.decoding import decode
 
 MOST_BYTES = 20_000_000
-_DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_DATA_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _HINTS = (
     (r'"[^"]*\\', "A backslash starts an escape: write paths with /, or in 'single quotes'."),
     (r"=\s*-?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
@@ -22,11 +22,15 @@ _HINTS = (
 )
 
 
+def is_table_file(name: str) -> bool:
+    return name.lower().endswith(_DATA_ENDINGS)
+
+
 def read_document(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: is larger than {MOST_BYTES // 10**6} MB. Move the data to CSV files.")
-        if path.suffix.lower() in _DATA_ENDINGS:
+        if is_table_file(path.name):
             raise InputError(
                 f"{path}: is a table. Name the .toml instance file; `optmodel new` copies one to start from."
             )
@@ -52,18 +56,39 @@ def parse_value(text: str) -> Any:
 
 
 def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy with each dotted key set to its value."""
+    """A copy with each dotted key set to its value. The entries of a list go by their name or position."""
     changed = dict(document)
     for key, value in overrides.items():
-        *parents, last = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)] or [""]
-        table = changed
-        for parent in parents:
-            inner = table.get(parent, {})
-            if not isinstance(inner, Mapping):
-                raise InputError(f"Cannot set {key}: {parent} is a value, not a table. Set {parent} as a whole.")
-            table[parent] = table = dict(inner)
-        table[last] = value
+        path = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)] or [""]
+        changed = _with_value(changed, path, value, key, "")
     return changed
+
+
+def entries_called(name: str, entries: Sequence[Any], place: str) -> list[int]:
+    """Where the entries of this name are; or else the one at this position, counted from 1."""
+    names = [str(entry.get("name", "")) if isinstance(entry, Mapping) else "" for entry in entries]
+    if found := [index for index, own in enumerate(names) if own == name]:
+        return found
+    if name.isdecimal() and 1 <= int(name) <= len(entries):
+        return [int(name) - 1]
+    from optmodel.inputs.section import suggestion
+
+    by_name = suggestion(name, dict.fromkeys(names)) if all(names) and not name.isdecimal() else ""
+    raise InputError(f'{place} has no entry "{name}". {by_name or f"Give a position, 1 to {len(entries)}."}')
+
+
+def _with_value(node: Any, path: Sequence[str], value: Any, key: str, parent: str) -> Any:
+    if not path:
+        return value
+    step, *rest = path
+    if isinstance(node, list | tuple):
+        chosen = entries_called(step, node, f"Cannot set {key}: {parent}")
+        return [_with_value(old, rest, value, key, step) if i in chosen else old for i, old in enumerate(node)]
+    if isinstance(node, str) and is_table_file(node):
+        node = {"file": node}
+    if not isinstance(node, Mapping):
+        raise InputError(f"Cannot set {key}: {parent} is a value, not a table. Set {parent} as a whole.")
+    return {**node, step: _with_value(node.get(step, {}), rest, value, key, step)}
 
 
 def _syntax_fault(path: Path, lines: list[str], message: str) -> str:

@@ -31,24 +31,24 @@ EXAMPLES: dict[Quantity, str] = {
 }
 
 _BTU_MWH = 1055.05585262 / 3.6e9
-_POWER_MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3, "mbh": 1e3 * _BTU_MWH}
-_ENERGY_MWH = {
+POWER_MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3, "mbh": 1e3 * _BTU_MWH}
+ENERGY_MWH = {
     **{"wh": 1e-6, "kwh": 1e-3, "mwh": 1.0, "gwh": 1e3},
     **{"kj": 1 / 3.6e6, "mj": 1 / 3600, "gj": 1 / 3.6, "tj": 1000 / 3.6},
     **{"kcal": 1.163e-6, "mcal": 1.163e-3, "gcal": 1.163},
     **{"btu": _BTU_MWH, "kbtu": 1e3 * _BTU_MWH, "mmbtu": 1e6 * _BTU_MWH, "dth": 1e6 * _BTU_MWH},
     **dict.fromkeys(("therm", "therms"), 1e5 * _BTU_MWH),
 }
-_TIME_H = {"s": 1 / 3600, "h": 1.0, "hr": 1.0, "hour": 1.0, "d": 24.0, "day": 24.0}
-_MASS_KG = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
+TIME_H = {"s": 1 / 3600, "h": 1.0, "hr": 1.0, "hour": 1.0, "d": 24.0, "day": 24.0}
+MASS_KG = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
 # Currencies are not exchanged: only their hundredths are told from the whole.
-_MONEY = {
+MONEY = {
     **dict.fromkeys(("€", "$", "£", "eur", "euro", "usd", "gbp", "chf", "cad", "aud", "nzd", "jpy"), 1.0),
     **dict.fromkeys(("kr", "dkk", "sek", "nok", "pln", "zł", "czk", "huf", "ron", "cny", "currency"), 1.0),
     **dict.fromkeys(("ct", "c", "¢", "cent", "cents", "€ct", "p", "pence", "øre", "öre", "ore", "rp"), 0.01),
 }
 _SHARE = {"%": 0.01, "percent": 0.01, "pct": 0.01, "fraction": 1.0, "share": 1.0, "pu": 1.0}
-_TEMPERATURE = {
+TEMPERATURE = {
     **dict.fromkeys(("c", "celsius"), (1.0, 0.0)),
     **dict.fromkeys(("k", "kelvin"), (1.0, -273.15)),
     **dict.fromkeys(("f", "fahrenheit"), (5 / 9, -160 / 9)),
@@ -118,20 +118,20 @@ def _phrases(words: list[str]) -> Iterator[list[str]]:
 
 def _unit_of(words: list[str], quantity: Quantity, name: str) -> Unit | None:
     match quantity, words:
-        case "load", [power] if power in _POWER_MW:
-            return Unit(name, _POWER_MW[power])
-        case "load", [energy] if energy in _ENERGY_MWH:
-            return Unit(name, _ENERGY_MWH[energy], per_interval=True)
-        case "load", [energy, time] if energy in _ENERGY_MWH and time in _TIME_H:
-            return Unit(name, _ENERGY_MWH[energy] / _TIME_H[time])
-        case "energy_price", [money, energy] if money in _MONEY and energy in _ENERGY_MWH:
-            return Unit(name, _MONEY[money] / _ENERGY_MWH[energy])
-        case "co2_price", [money, mass] if money in _MONEY and mass in _MASS_KG:
-            return Unit(name, _MONEY[money] * 1000 / _MASS_KG[mass])
-        case "co2_factor", [mass, energy] if mass in _MASS_KG and energy in _ENERGY_MWH:
-            return Unit(name, _MASS_KG[mass] / _ENERGY_MWH[energy])
+        case "load", [power] if power in POWER_MW:
+            return Unit(name, POWER_MW[power])
+        case "load", [energy] if energy in ENERGY_MWH:
+            return Unit(name, ENERGY_MWH[energy], per_interval=True)
+        case "load", [energy, time] if energy in ENERGY_MWH and time in TIME_H:
+            return Unit(name, ENERGY_MWH[energy] / TIME_H[time])
+        case "energy_price", [money, energy] if money in MONEY and energy in ENERGY_MWH:
+            return Unit(name, MONEY[money] / ENERGY_MWH[energy])
+        case "co2_price", [money, mass] if money in MONEY and mass in MASS_KG:
+            return Unit(name, MONEY[money] * 1000 / MASS_KG[mass])
+        case "co2_factor", [mass, energy] if mass in MASS_KG and energy in ENERGY_MWH:
+            return Unit(name, MASS_KG[mass] / ENERGY_MWH[energy])
         case "share", [share] if share in _SHARE:
             return Unit(name, _SHARE[share])
-        case "temperature", [scale] if scale in _TEMPERATURE:
-            return Unit(name, *_TEMPERATURE[scale])
+        case "temperature", [scale] if scale in TEMPERATURE:
+            return Unit(name, *TEMPERATURE[scale])
     return None

@@ -1,0 +1,1 @@
+"""Streams, utilities and exchangers from tables, as engineers save them."""
