@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from numbers import Real
 
@@ -50,6 +51,10 @@ class Curve:
         slopes = tuple((target_c - supply_c) / duty_kw for supply_c, target_c, duty_kw, _ in segments)
         return cls(segments[0][0], tuple(accumulate(s[2] for s in segments)), slopes, tuple(s[3] for s in segments))
 
+    @cached_property
+    def target_c(self) -> float:
+        return float(self.temperature_c(self.ends_kw[-1]))
+
     def temperature_c(self, heat_kw: Quantity) -> Quantity:
         temperature_c = self.supply_c + self.slopes_k_per_kw[0] * heat_kw
         for end_kw, before, after in zip(self.ends_kw, self.slopes_k_per_kw, self.slopes_k_per_kw[1:], strict=False):
@@ -81,9 +86,14 @@ def difference_k(hot: Passage, cold: Passage, along: Quantity) -> Quantity:
     return hot.temperature_c(along) - cold.temperature_c(1 - along)
 
 
+def checkpoints(hot: Passage, cold: Passage) -> list[Quantity]:
+    """The hot end, the cold end, and every bend between, as shares of the duty from the hot inlet."""
+    return [0, 1, *hot.bends(), *(1 - bend for bend in cold.bends())]
+
+
 def differences_k(hot: Passage, cold: Passage) -> list[Quantity]:
-    """At the hot end, the cold end, and every bend between: the least of them is the approach."""
-    return [difference_k(hot, cold, along) for along in (0, 1, *hot.bends(), *(1 - bend for bend in cold.bends()))]
+    """At the checkpoints: the least of them is the approach."""
+    return [difference_k(hot, cold, along) for along in checkpoints(hot, cold)]
 
 
 def area_m2(duty_kw: Quantity, hot: Passage, cold: Passage) -> Quantity:

@@ -100,8 +100,11 @@ class Ipopt:
         """The variable of each entry of an outcome's `values`. An entry is NaN if that solve did not use it."""
         return [leaf for leaf in self._graph.leaves if leaf.is_variable_type()]
 
-    def solve(self, control: Control) -> LocalOutcome:
-        """Load a solution into the model, if one is found. A failed solve is an outcome, and changes nothing."""
+    def solve(self, control: Control, *, keep_last_point: bool = False) -> LocalOutcome:
+        """Load a solution into the model, if one is found.
+
+        A failed solve is an outcome. It changes nothing, unless the caller wants to go on from the last point.
+        """
         if control.expired:
             return LocalOutcome(METHOD, stop="out_of_time", message=_STOPS["User_Requested_Stop"][1])
         now = self._reader.snapshot()
@@ -119,6 +122,9 @@ class Ipopt:
         with control.stopping_on_interrupt():  # CasADi would swallow a KeyboardInterrupt.
             run = backend.run(point[columns], point[held], bounds, limits, lambda: control.expired)
         point[columns] = np.clip(run.point, *bounds)
+        if keep_last_point and np.isfinite(point[columns]).all():
+            for leaf in columns:
+                self._graph.leaves[leaf].set_value(float(point[leaf]), skip_validation=True)
         failure: tuple[Stop, str] = ("failed", f"Ipopt stopped with the status {run.status}.")
         return self._judged(now, point, *_STOPS.get(run.status, failure), run.iterations)
 
