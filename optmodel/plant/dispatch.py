@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pyomo.core as pyo
 
@@ -10,7 +11,7 @@ from optmodel.economics import years_in
 from optmodel.errors import InputError
 from optmodel.plant.audit import audit_schedule
 from optmodel.plant.baseline import Today, case_label, how_it_runs_today, new_equipment
-from optmodel.plant.infeasibility import blame_changes, explain_infeasibility
+from optmodel.plant.infeasibility import blame_changes, explain_if_proven, explain_infeasibility
 from optmodel.plant.instance import Plant
 from optmodel.plant.replay import replay_tanks
 from optmodel.plant.rules.simulation import rule_details
@@ -34,6 +35,8 @@ def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, c
             findings, answer = _by_search(plant, model, method == "milp", control)
             optimised = answer
         today = pending.result()
+    if method == "auto" and model is None and findings.status in ("feasible", "no_solution"):
+        answer = _with_rule_if_cheaper(findings, plant, answer, today)
     if answer:
         answer.enter_in(findings)
         _compare(findings, today, answer, optimised)
@@ -49,7 +52,10 @@ def refuse_model_under_rules(model: pyo.ConcreteModel | None) -> None:
 def _by_search(
     plant: Plant, model: pyo.ConcreteModel | None, plain: bool, control: Control
 ) -> tuple[Findings, Case | None]:
-    problem, outcome = solve_model(plant, model, control, plain)
+    try:
+        problem, outcome = solve_model(plant, model, control, plain)
+    except OutOfTime:
+        return plant.findings("no_solution", "milp" if plain else "auto"), None
     findings = plant.findings(outcome.status(control.gap), outcome.method)
     findings.objective = finite_or_none(problem.compiled.sign * outcome.objective)
     findings.bound = finite_or_none(problem.compiled.sign * outcome.bound)
@@ -66,15 +72,29 @@ def _by_search(
     return findings, answer
 
 
+def _with_rule_if_cheaper(findings: Findings, plant: Plant, answer: Case | None, today: Today) -> Case | None:
+    """A search that was cut short may have nothing as good as the rule."""
+    if today.with_everything is None:
+        return answer
+    ruled = replace(today.with_everything, plant=plant)
+    if not ruled.audit.passed or (answer and answer.accounts.cost <= ruled.accounts.cost):
+        return answer
+    findings.status, findings.method = "feasible", RULES
+    findings.objective, findings.audit = ruled.accounts.cost, ruled.audit
+    return ruled
+
+
 def _by_rule(plant: Plant, today: Today, control: Control) -> tuple[Findings, Case | None]:
     if today.rule is None:
         raise OutOfTime
     findings, limits = plant.findings("no_solution", RULES), plant.spec.limits
     failed = f"No solution: the {plant.spec.rules.type} rule fails, as"
     if today.rule.operation is None:
-        if explanation := explain_infeasibility(plant, control):
+        if explanation := explain_if_proven(plant, control):
             findings.status = "infeasible"
-        findings.explanation = explanation or f"{failed} {today.rule.failure}. Optimising finds a way: drop --method."
+        findings.explanation = (
+            explanation or f"{failed} {today.rule.failure}. Optimising may find a way: drop --method."
+        )
         return findings, None
     answer = Case(case_label(plant, True, "by rule"), plant, today.rule.operation)
     if not limits.allows(share := answer.accounts.renewable_share):

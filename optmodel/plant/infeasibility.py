@@ -53,8 +53,14 @@ class _Mismatch:
         return float(self.short_mw.sum() + self.surplus_mw.sum())
 
 
+def explain_if_proven(plant: Plant, control: Control) -> str | None:
+    """For a plant that a rule or a hurried search could not run, which proves nothing by itself."""
+    bound = best_operation(plant, control.with_grace(2).quiet(_MOST_SECONDS), thorough=False).bound
+    return explain_infeasibility(plant, control) if bound == math.inf else None
+
+
 def explain_infeasibility(plant: Plant, control: Control) -> str | None:
-    """None where the plant, as its instance states it, can run."""
+    """For a problem that is proven infeasible. None where the plant, as its instance states it, can run."""
     control.report("Finding out why the plant cannot run")
     control = replace(control.with_grace(2).quiet(_MOST_SECONDS), gap=0.001)
     elastic = _elastic(plant)

@@ -1,7 +1,11 @@
+import math
+
 import pytest
 
 import optmodel
-from tests.plants import plant, tank
+from optmodel.plant import infeasibility
+from optmodel.plant.search.proposals import Proposal
+from tests.plants import boiler, plant, tank
 
 
 def explained(load, wood=None, method="auto", **sections):
@@ -39,3 +43,12 @@ def test_the_rule_in_the_way_is_named(load, wood, fault, rule):
 def test_a_final_level_out_of_reach():
     text = explained([1, 1], stores={"tank": tank(9, initial_mwh=9, loss_per_hour=0.5, max_charge_mw=1)})
     assert "stores.tank.max_charge_mw = 1; stores.tank.final" in text
+
+
+@pytest.mark.parametrize("kind", ["dispatch", "sizing"])
+def test_a_rule_that_fails_when_no_time_is_left_does_not_make_the_plant_infeasible(kind, monkeypatch):
+    monkeypatch.setattr(infeasibility, "best_operation", lambda *_, **__: Proposal(None, -math.inf))
+    keys = plant([2.2, 6], units={"wood": boiler(min_mw=2)}, stores={"old": tank(3)})
+    keys |= {"kind": kind, "economics": {"years": 1, "interest": 0}}
+    keys["stores"]["new"] = tank(1, investment=1)
+    assert optmodel.solve(optmodel.load(keys), method="rules").status == "no_solution"

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 import optmodel
+from optmodel.plant import dispatch
 from optmodel.plant.search import offers, piecewise, recursion
 from optmodel.plant.search.solve import best_operation
-from optmodel.solvers.control import Control
+from optmodel.solvers.control import Control, OutOfTime
 from tests.plants import boiler, column, plant, random_plant, solved, tank
+from tests.seeds import seeds
 from tests.shared_data import SHARED, needs_shared
 
 
@@ -35,7 +37,7 @@ def check_against_the_plain_model(keys):
         assert auto.audit.passed and plain.audit.passed
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(40, 120))
 def test_random_plants_agree_with_the_plain_model(seed):
     check_against_the_plain_model(random_plant(seed))
 
@@ -46,7 +48,7 @@ def test_longer_random_plants_agree_with_the_plain_model(seed):
     check_against_the_plain_model(random_plant(seed, steps=24))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(8, 25))
 def test_thinned_and_coarse_chains_keep_their_promises(seed, monkeypatch):
     monkeypatch.setattr(offers, "_QUICK_WORK", 1)
     check_against_the_plain_model(random_plant(seed))
@@ -134,3 +136,36 @@ def test_among_equal_boilers_the_first_leads_and_a_standby_goes_last():
         [0, 1, 2],
         [0, 0, 1],
     ]
+
+
+def test_a_leaky_store_makes_room_faster_than_it_may_be_discharged():
+    leaky = tank(4.2, initial_mwh=4, loss_per_hour=0.5, max_discharge_mw=0, final="free")
+    keys = plant([0, 0, 0, 0, 1], {"min_mw": 5}, stores={"leaky": leaky, "tight": tank(0.1, max_discharge_mw=0)})
+    assert solved(keys, {"fuels.gas.price_per_mwh": 100}).objective == pytest.approx(50)
+
+
+@pytest.mark.parametrize("seed", seeds(6, 100))
+def test_merged_stores_with_slow_pipes_keep_their_bound(seed):
+    keys = random_plant(seed, stores=2)
+    keys["stores"] = {name: store | {"max_discharge_mw": 0.1 * (seed % 3)} for name, store in keys["stores"].items()}
+    check_against_the_plain_model(keys)
+
+
+@pytest.mark.parametrize("loss_per_hour", [0.24, 0.9, 1 - 1e-15])
+def test_a_store_that_loses_almost_everything_in_a_step(loss_per_hour):
+    store = tank(30, initial_mwh=1, loss_per_hour=loss_per_hour)
+    check_against_the_plain_model(plant([2, 9, 0.5, 3], {"min_mw": 1}, step_minutes=1440, stores={"tank": store}))
+
+
+@pytest.mark.parametrize(("method", "status"), [("auto", "feasible"), ("milp", "no_solution")])
+def test_a_search_that_finds_nothing_in_time_falls_back_on_the_rule(method, status, monkeypatch):
+    def out_of_time(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(dispatch, "solve_model", out_of_time)
+    result = optmodel.solve(optmodel.load(plant([1, 3], {"min_mw": 2})), method=method)
+    assert (result.status, result.audit.passed) == (status, method == "auto")
+    if method == "auto":
+        assert (result.method, result.objective) == ("rules", pytest.approx(60))
+        strict = plant([1, 3], {"min_mw": 2}, limits={"min_renewable_share": 0.9})
+        assert optmodel.solve(optmodel.load(strict)).status == "no_solution"

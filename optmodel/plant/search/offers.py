@@ -21,6 +21,7 @@ Pieces = NDArray[np.float64]
 _QUICK_WORK = 1e6
 _MOST_WORK = 3e7
 _MOST_STATES = 5000
+_LEAST_RETENTION = 1e-3  # The way back divides by it, which magnifies rounding.
 # The share of the gap that simplifying may use up at worst. Small chains can afford the very optimum.
 _FINE_SHARE, _COARSE_SHARE, _MOST_FINE_WORK = 0.002, 0.3, 5e4
 
@@ -44,6 +45,8 @@ def attempts(plant: Plant, gap: float) -> list[Attempt]:
     if 2**units > _MOST_STATES or 2**units * steps > _MOST_WORK:
         return []
     loose = _chain(plant, gap, spill=True)
+    if loose.retention < _LEAST_RETENTION:
+        return []
     strict = _chain(plant, gap, spill=False) if _spill_mwh(plant) else loose
     ramps = any(b.ramp_up_mw_per_h or b.ramp_down_mw_per_h for b in plant.boilers.values())
     found = []
@@ -98,7 +101,8 @@ def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
     capacity_mwh = sum(store.full_mwh for store in stores)
     most_mw = plant.load_mw.max() + sum(boiler.max_mw for boiler in plant.boilers.values())
     offers = [_offer(plant, name, most_mw + capacity_mwh / hours) for name in _offering(plant)]
-    if spill and (spill_mwh := _spill_mwh(plant)):
+    spill_mwh = _spill_mwh(plant) if spill else 0.0
+    if spill_mwh:
         offers.append(_line(plant.values(-spill_mwh), plant.values(0), plant.values(0)))
     pieces = np.concatenate(offers, axis=1)
     shortfalls, shortfall_per_mwh = plant.spec.limits.shortfall_per_mwh(plant), np.zeros(len(offers))
@@ -131,7 +135,7 @@ def _chain(plant: Plant, gap: float, spill: bool) -> Chain:
         retention=max((store.retention(hours) for store in stores), default=1.0),
         capacity_mwh=float(capacity_mwh),
         most_charged_mwh=most_moved_mwh("max_charge_mw"),
-        most_discharged_mwh=most_moved_mwh("max_discharge_mw"),
+        most_discharged_mwh=most_moved_mwh("max_discharge_mw") + spill_mwh,  # No rate limits a loss.
         initial_mwh=float(sum(store.initial_mwh for store in stores)),
         least_final_mwh=float(sum(store.least_final_mwh for store in stores)),
         slack_mwh=float(slack_mwh),

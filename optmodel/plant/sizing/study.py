@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from optmodel.errors import InputError, SolverError
 from optmodel.plant.dispatch import RULES, refuse_model_under_rules
-from optmodel.plant.infeasibility import explain_infeasibility
+from optmodel.plant.infeasibility import explain_if_proven, explain_infeasibility
 from optmodel.plant.rules.simulation import rule_details, run_rule, tuned_thresholds_mw
 from optmodel.plant.search.solve import Problem, remember
 from optmodel.plant.sizing.answer import Answer, enter_answer
@@ -65,8 +65,10 @@ def _run_baseline(runner: Runner) -> Run:
 
 def _explain_baseline(runner: Runner) -> str:
     plant, control = runner.sizing.at(runner.sizing.nothing).without_limits(), runner.control
-    cause = f"the rule fails, as {run_rule(plant, control).failure}" if runner.by_rule else "none was found in time"
-    explanation = explain_infeasibility(plant, control) or f"No solution: {cause}."
+    cause = (
+        f"the rule fails, as {run_rule(plant, control).failure}" if runner.by_rule else "no schedule was found in time"
+    )
+    explanation = explain_if_proven(plant, control) or f"No solution: {cause}."
     return f"{explanation}\nThis is the plant without the investment, which the savings are measured against."
 
 
@@ -104,6 +106,8 @@ def _conclude(findings: Findings, trials: Trials, bound: float, control: Control
         findings.details["rule"] = rule_details(trials.sizing.at(answer.sizes))
     if any(answer.sizes):
         findings.tables["sensitivity"] = sensitivity_table(runner, answer.sizes)
+        if control.expired:
+            findings.warnings.append("The study was cut short, so its sensitivity may lack some rows.")
     if cut_short and not control.expired and findings.status != "optimal":
         findings.warnings.append("The search used up its time. These are the best sizes that it had tried.")
 
