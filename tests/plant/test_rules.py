@@ -4,6 +4,7 @@ import pytest
 
 import optmodel
 from tests.plants import boiler, column, plant, random_plant, tank
+from tests.seeds import seeds
 
 
 def ruled(keys, overrides=None):
@@ -83,10 +84,22 @@ def test_a_rule_refuses_a_changed_model():
         optmodel.solve(optmodel.build(optmodel.load(plant([1]))), method="rules")
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(24, 80))
 def test_on_random_plants_with_gas_in_reserve_a_rule_passes_the_audit_and_costs_no_less_than_the_optimum(seed):
     keys = random_plant(seed) | {"rules": {"type": ["sequential", "priority"][seed % 2]}}
     keys["units"] = {name: unit for name, unit in keys["units"].items() if "initial_on" not in unit}
     keys["units"]["gas"] = boiler("gas", max_mw=50)
     keys["stores"] = {name: store | {"final": "free"} for name, store in keys["stores"].items()}
     assert ruled(keys).objective >= optmodel.solve(optmodel.load(keys), gap=0).objective - 1e-4
+
+
+def test_a_cascade_of_many_boilers_runs_as_many_as_the_load_needs():
+    units = {f"wood {k}": boiler(min_mw=0.5, max_mw=1) for k in range(30)} | {"gas": boiler("gas")}
+    result = ruled(plant([2.5, 20, 0.7, 33, 0.2], units=units))
+    assert result.tables["schedule"].filter(regex=r"wood \d+\.on").sum(axis="columns").tolist() == [3, 20, 1, 30, 0]
+    assert column(result, "gas.heat_mw") == [0, 0, 0, 3, 0.2]
+
+
+def test_gas_with_a_minimum_time_of_its_own_steps_in_for_a_run_that_wood_cannot_finish():
+    result = ruled(plant([3, 3, 1, 1], {"min_mw": 2, "min_up_h": 3}), {"units.gas.min_up_h": 2})
+    assert column(result, "gas.heat_mw") == [3, 3, 1, 1]

@@ -28,9 +28,20 @@ from optmodel.solvers.outcome import Vector
 Choice = tuple[int, ...]
 """Boilers, by their place in the order."""
 
-# Ever more careful tries: the share of the room for charging and ramping up that is used, and the slow boilers
-# that may run.
-_CAUTIONS = [(reach, slow) for slow in ("any", "running") for reach in (1.0, 0.5, 0.25, 0.0)] + [(0.0, "held")]
+_MOST_FREELY_COMBINED = 6  # Of more base boilers than this, there are too many sets to weigh in every step.
+
+
+class _Caution(NamedTuple):
+    reach: float
+    """The share of the room for charging and ramping up that is used."""
+    slow: str
+    """The slow boilers that may run: "any", the "backup" and those running, those "running", or those "held" on."""
+
+
+_CAUTIONS = [  # Tried in this order until one works.
+    *(_Caution(reach, slow) for slow in ("any", "backup", "running") for reach in (1.0, 0.5, 0.25, 0.0)),
+    _Caution(0.0, "held"),
+]
 
 
 class Step(NamedTuple):
@@ -60,9 +71,9 @@ class Controller:
         for t, load_mw in enumerate(self.load_mw):
             filling = load_mw >= upper_mw or (filling and load_mw >= lower_mw)
             spans = self._spans(t, now)
-            for reach, slow in _CAUTIONS if any_slow else _CAUTIONS[:1]:
-                careful = self._careful(spans, now, reach, slow) if any_slow else spans
-                step = self._decide(t, now, careful, reach if filling else 0.0, load_mw >= lower_mw)
+            for caution in _CAUTIONS if any_slow else _CAUTIONS[:1]:
+                careful = self._careful(spans, now, caution) if any_slow else spans
+                step = self._decide(t, now, careful, caution.reach if filling else 0.0, load_mw >= lower_mw)
                 if step and (not any_slow or self._can_wind_down(t + 1, step)):
                     break
             else:
@@ -75,13 +86,16 @@ class Controller:
     def _flows_mw(self, t: int, now: Step) -> list[tuple[float, float]]:
         return [store.flows_mw(t, level) for store, level in zip(self.stores, now.levels_mwh, strict=True)]
 
-    def _careful(self, spans: list[Span], now: Step, reach: float, slow: str) -> list[Span]:
+    def _careful(self, spans: list[Span], now: Step, caution: _Caution) -> list[Span]:
         careful = []
-        for boiler, state, (low_mw, high_mw, may_run, must_run) in zip(self.boilers, now.boilers, spans, strict=True):
+        for i, (boiler, state) in enumerate(zip(self.boilers, now.boilers, strict=True)):
+            low_mw, high_mw, may_run, must_run = spans[i]
             if boiler.fall_mw < boiler.max_mw:
-                high_mw = low_mw + reach * (high_mw - low_mw)
-            allowed = not boiler.is_slow or must_run or slow == "any" or (slow == "running" and state.on)
-            careful.append(Span(low_mw, high_mw, may_run and allowed, must_run))
+                high_mw = low_mw + caution.reach * (high_mw - low_mw)
+            if boiler.is_slow and not must_run:
+                allowed = {"any": True, "backup": state.on or i >= self.base_count, "running": state.on, "held": False}
+                may_run = may_run and allowed[caution.slow]
+            careful.append(Span(low_mw, high_mw, may_run, must_run))
         return careful
 
     def _decide(self, t: int, now: Step, spans: list[Span], filling: float, busy: bool) -> Step | None:
@@ -117,8 +131,7 @@ class Controller:
             high_mw, kept = sum([spans[i].high_mw for i in choice]), len([i for i in choice if i in were_on])
             return max(called_mw - NOISE_MW - high_mw, 0), len(choice) - kept, len(were_on) - kept, high_mw
 
-        choices = [choice for count in range(len(base) + 1) for choice in combinations(base, count)]
-        yield from sorted(choices, key=shortfall_starts_stops_size)
+        yield from sorted(_sets_of(base, were_on, spans), key=shortfall_starts_stops_size)
 
     def _with_backup(self, base: Choice, spans: list[Span], needed_mw: float, most_mw: float) -> Choice | None:
         """All boilers that run beside these base boilers, or None if that cannot be."""
@@ -187,6 +200,15 @@ def record_steps(controller: Controller, send: Callable[[Record], None]) -> None
         rows[served - 1] = [*[s.on for s in states], *[s.heat_mw for s in states], *levels_mwh, surplus_mw]
     on, heat_mw, level_mwh = np.split(rows[:served, :-1], [boilers, 2 * boilers], axis=1)
     send(Record(on, heat_mw, level_mwh, rows[:served, -1]))
+
+
+def _sets_of(base: list[int], were_on: Choice, spans: list[Span]) -> list[Choice]:
+    """Every set of a few boilers. Of many: those that must run, and any number of the others, as in a cascade."""
+    if len(base) <= _MOST_FREELY_COMBINED:
+        return [choice for count in range(len(base) + 1) for choice in combinations(base, count)]
+    held, free = [i for i in base if spans[i].must_run], [i for i in base if not spans[i].must_run]
+    queues = sorted(free, key=lambda i: i not in were_on), sorted(free, key=lambda i: spans[i].low_mw)
+    return [tuple(sorted(held + queue[:count])) for queue in queues for count in range(len(free) + 1)]
 
 
 def _in_order(candidates: list[int], running: list[int], spans: list[Span], needed_mw: float, most_mw: float) -> Choice:

@@ -78,7 +78,8 @@ class SimulatedStore:
             if reserve_mwh <= 0:
                 break
             self.reserve_mwh[t] = reserve_mwh
-            reserve_mwh = min((reserve_mwh - float(refills_mwh[t])) / self.retention, store.least_final_mwh)
+            kept_mwh = reserve_mwh - float(refills_mwh[t])
+            reserve_mwh = min(kept_mwh / self.retention, store.least_final_mwh) if self.retention else 0.0
 
     def flows_mw(self, t: int, level_mwh: float) -> tuple[float, float]:
         """The least and the greatest net charge."""
