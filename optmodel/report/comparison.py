@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import cycle
 
+from optmodel.economics import years_in
 from optmodel.report.charts import Chart
 from optmodel.report.colours import BLUES, GREENS, NEUTRAL
 from optmodel.report.dispatch_charts import by_month
@@ -12,18 +13,21 @@ from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.savings import savings_blocks
 from optmodel.result import Findings
 
+_HALF_A_CENT = 0.005
+
 
 def saving_sentence(findings: Findings) -> str:
     if "savings" not in findings.details or not round(findings.details["savings"]["annual"], 2):
         return ""
     savings, baseline = findings.details["savings"], findings.details["baseline"]["name"]
-    more_or_less = (
-        f"{amount(abs(savings['annual']))} {findings.currency} a year {'less' if savings['annual'] > 0 else 'more'}"
-    )
-    sentence = f"It costs {more_or_less} than the baseline ({baseline[0].lower()}{baseline[1:]})"
-    if min(savings.get("from_equipment", 0), savings.get("from_control", 0)) > 0.005:
+    difference = f"{amount(abs(savings['annual']))} {findings.currency} a year"
+    direction = "less" if savings["annual"] > 0 else "more"
+    sentence = f"It costs {difference} {direction} than the baseline ({baseline[0].lower()}{baseline[1:]})"
+    if min(savings.get("from_equipment", 0), savings.get("from_control", 0)) > _HALF_A_CENT:
         equipment, control = amount(savings["from_equipment"]), amount(savings["from_control"])
         sentence += f": the equipment earns {equipment}, and better control {control}"
+    if years_in(hours := findings.details["period"]["hours"]) % 1:
+        return f"{sentence}. That scales the {hours:,g} h studied to a year, as if they were typical."
     return f"{sentence}."
 
 
@@ -54,7 +58,7 @@ def _comparison_table(findings: Findings) -> Table:
         ]
         for case in cases.itertuples()
     ]
-    header = ["Case", f"Cost ({currency})", "Saving/year", "Wood", "Fossil", "CO₂ (t)", "On/off"]
+    header = ["Case", f"Cost ({currency})", "Saving a year", "Wood", "Fossil", "CO₂ (t)", "On/off"]
     return Table("Against the baseline", header, rows)
 
 

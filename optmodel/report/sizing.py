@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -13,8 +15,10 @@ from optmodel.report.comparison import savings_section
 from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.replay import replay_sentence
-from optmodel.report.savings import cause_label, payback, payback_sentence, savings_figures
+from optmodel.report.savings import payback, payback_sentence, savings_figures
 from optmodel.result import Findings
+
+_LIVES_SHOWN = 3  # Longer paybacks would flatten the rest of their chart.
 
 
 def describe(findings: Findings) -> Page:
@@ -43,36 +47,42 @@ def _unit(findings: Findings, name: str) -> str:
 def _headline(findings: Findings) -> str:
     sizes, savings = findings.details["sizes"], findings.details["savings"]
     built = [f"{name} at {amount(size)} {_unit(findings, name)}" for name, size in sizes.items() if size]
+    if not built and "curve" not in findings.tables:  # A change to the model may have ruled out sizes that pay.
+        return "Build nothing."
     if not built:
-        scope = "no size" if findings.status == "optimal" else "none of the sizes tried"
-        return (
-            f"Build nothing: {scope} pays for itself."
-            if not findings.details.get("custom_objective")
-            else "Build nothing."
-        )
+        tried = "no size" if findings.status == "optimal" else "none of the sizes tried"
+        return f"Build nothing: {tried} pays for itself."
     worth = "a net present value of" if savings["npv"] >= 0 else "a loss, in present value, of"
     return f"Size {' and '.join(built)}, for {worth} {amount(abs(savings['npv']))} {findings.currency}."
 
 
 def _lead(findings: Findings) -> list[str]:
-    sentences = [payback_sentence(findings)]
-    for name, size in findings.details["sizes"].items():
-        about, unit = findings.details["open_sizes"][name], _unit(findings, name)
-        low, high = about.get("within_1_percent", (size, size))
-        if size and low < high:
-            sentences.append(f"Any {name} from {amount(low)} to {amount(high)} {unit} comes within 1 % of that value.")
-        if size == about["largest"] and "curve" in findings.tables and len(_curve(findings, name)) > 2:
-            sentences.append(f"This is the largest {name} allowed, so a larger one may pay more.")
-        if (first := about.get("first_within_limits")) is not None:
-            contract = f"The wood share of {share(findings.details['min_renewable_share'])} is met"
-            sentences.append(
-                f"{contract} from {amount(first)} {unit} on." if first else f"{contract} even without {name}."
-            )
     if findings.method == "rules":
-        sentences.append(f"The plant runs under the {findings.details['rule']['type']} rule, with and without it.")
+        way = f"runs under the {findings.details['rule']['type']} rule"
     else:
-        sentences.append("The plant is run optimally, with and without it.")
-    return [*sentences, dispatch.custom_objective_sentence(findings), replay_sentence(findings)]
+        way = "is run optimally"
+    return [
+        payback_sentence(findings),
+        *(sentence for name in findings.details["sizes"] for sentence in _size_sentences(findings, name)),
+        f"The plant {way}, with and without the investment.",
+        dispatch.custom_objective_sentence(findings),
+        replay_sentence(findings),
+    ]
+
+
+def _size_sentences(findings: Findings, name: str) -> Iterator[str]:
+    if "curve" not in findings.tables:
+        return
+    size, about, unit = findings.details["sizes"][name], findings.details["open_sizes"][name], _unit(findings, name)
+    low, high = (str(amount(end)) for end in about["within_1_percent"])
+    if size and low != high:
+        yield f"Sizes of {name} from {low} to {high} {unit} come within 1 % of the best NPV."
+    npvs = _curve(findings, name)["npv"].tolist()
+    if size == about["largest"] and len(npvs) > 2 and npvs[-1] > npvs[-2]:
+        yield f"This is the largest size of {name} allowed, and a larger one may pay more."
+    if (first := about["first_within_limits"]) is not None:
+        condition = f"with {name} at {amount(first)} {unit} or more" if first else f"even without {name}"
+        yield f"The wood share of {share(findings.details['min_renewable_share'])} is met {condition}."
 
 
 def _curve(findings: Findings, name: str) -> pd.DataFrame:
@@ -80,60 +90,68 @@ def _curve(findings: Findings, name: str) -> pd.DataFrame:
 
 
 def _curve_section(findings: Findings, name: str) -> Section:
-    curve, about, best = _curve(findings, name), findings.details["open_sizes"][name], findings.details["sizes"][name]
-    life, contract = findings.details["savings"]["years"], findings.details["min_renewable_share"]
-
-    def chart(title: str, y_title: str, values: pd.Series, colour: str, **options: Any) -> Chart:
-        def points(label: str, chosen: Any, marker: dict[str, Any]) -> list[Trace]:
-            where = {"x": curve["size"][chosen].to_numpy(), "y": values[chosen].to_numpy(float)}
-            return [{"name": label, "mode": "markers", "marker": marker, **where}] if chosen.any() else []
-
-        line = {"x": curve["size"].to_numpy(), "y": values.to_numpy(float), "line": {"color": colour}}
-        traces = [
-            {"name": "Sizes tried", "mode": "lines+markers", "marker": {"color": colour, "size": 4}, **line},
-            *points("Misses the wood share", curve["meets_limits"] == 0, {"color": UNMET, "size": 7, "symbol": "x"}),
-            *points("Chosen", curve["size"] == best, {"color": INK, "size": 11}),
-        ]
-        return Chart(title=title, x_title=f"{name} ({about['unit']})", y_title=y_title, traces=traces, **options)
-
-    low, high = about["within_5_percent"]
-    band = {"type": "rect", "x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    band |= {"fillcolor": "#e9f1f9", "line": {"width": 0}}
-    level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100 * contract, "y1": 100 * contract}
-    level |= {"line": {"color": UNMET, "dash": "dash", "width": 1}}
-    flat = f"Shaded: within 5 % of the best, from {amount(low)} to {amount(high)} {about['unit']}." * (low < high)
-    years = curve["payback_years"].where((curve["size"] > 0) & (curve["payback_years"] <= 3 * life))
-    late = f"Sizes that take over {3 * life} years, or never pay back, are left out."
-    blocks: list[Block] = [
-        chart(
-            "Net present value",
-            findings.currency,
-            curve["npv"],
-            BLUES[0],
-            wide=True,
-            note=flat,
-            layout={"shapes": [band]},
-        ),
-        chart(
-            "Simple payback",
-            "years",
-            years,
-            BLUES[1],
-            note=late * bool(years[curve["size"] > 0].isna().any()),
-            layout={"yaxis": {"rangemode": "tozero"}},
-        ),
-        chart(
-            "Wood share",
-            "%",
-            100 * curve["renewable_share"],
-            GREENS[0],
-            note="Dashed: the contract." * bool(contract),
-            layout={"shapes": [level] if contract else []},
-        ),
-    ]
+    if len(_curve(findings, name)) < 2:  # Equipment that is bought in any case.
+        return Section(f"The size of {name}", [])
+    blocks: list[Block] = [chart(findings, name) for chart in (_npv_chart, _payback_chart, _wood_share_chart)]
     if len(findings.details["sizes"]) > 1:
         blocks.append("The other equipment is held at its chosen size.")
     return Section(f"The size of {name}", blocks)
+
+
+def _npv_chart(findings: Findings, name: str) -> Chart:
+    low, high = findings.details["open_sizes"][name]["within_5_percent"]
+    band = {"type": "rect", "x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    band |= {"fillcolor": "#e9f1f9", "line": {"width": 0}}
+    note = f"Shaded: within 5 % of the best, from {amount(low)} to {amount(high)} {_unit(findings, name)}."
+    return Chart(
+        title="Net present value",
+        y_title=findings.currency,
+        wide=True,
+        note=note if low < high else "",
+        layout={"shapes": [band]},
+        **_against_size(findings, name, _curve(findings, name)["npv"], BLUES[0]),
+    )
+
+
+def _payback_chart(findings: Findings, name: str) -> Chart:
+    curve, longest_years = _curve(findings, name), _LIVES_SHOWN * findings.details["savings"]["years"]
+    built, in_time = curve["size"] > 0, curve["payback_years"] <= longest_years
+    note = f"Sizes that take over {longest_years} years, or never pay back, are left out."
+    return Chart(
+        title="Simple payback",
+        y_title="years",
+        note=note if (built & ~in_time).any() else "",
+        layout={"yaxis": {"rangemode": "tozero"}},
+        **_against_size(findings, name, curve["payback_years"].where(built & in_time), BLUES[1]),
+    )
+
+
+def _wood_share_chart(findings: Findings, name: str) -> Chart:
+    contract_percent = 100 * findings.details["min_renewable_share"]
+    level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": contract_percent, "y1": contract_percent}
+    level |= {"line": {"color": UNMET, "dash": "dash", "width": 1}}
+    return Chart(
+        title="Wood share",
+        y_title="%",
+        note="Dashed: the contract." if contract_percent else "",
+        layout={"shapes": [level] if contract_percent else []},
+        **_against_size(findings, name, 100 * _curve(findings, name)["renewable_share"], GREENS[0]),
+    )
+
+
+def _against_size(findings: Findings, name: str, values: pd.Series, colour: str) -> dict[str, Any]:
+    """The x axis and the traces of a chart of one figure for each size tried."""
+    curve = _curve(findings, name)
+    x, y = curve["size"].to_numpy(), values.to_numpy(float)
+    style = {"mode": "lines+markers", "marker": {"color": colour, "size": 4}, "line": {"color": colour}}
+    traces: list[Trace] = [{"name": "Sizes tried", "x": x, "y": y, **style}]
+    for label, marked, marker in (
+        ("Misses the wood share", curve["meets_limits"].to_numpy() == 0, {"color": UNMET, "size": 7, "symbol": "x"}),
+        ("Chosen", x == findings.details["sizes"][name], {"color": INK, "size": 11}),
+    ):
+        if marked.any():
+            traces.append({"name": label, "x": x[marked], "y": y[marked], "mode": "markers", "marker": marker})
+    return {"x_title": f"{name} ({_unit(findings, name)})", "traces": traces}
 
 
 def _sensitivity_section(findings: Findings) -> Section:
@@ -144,16 +162,19 @@ def _sensitivity_section(findings: Findings) -> Section:
     decimals, wood_share = decimals_for(savings["npv"]), findings.details["totals"]["renewable_share"]
 
     def row(label: str, annual: float, years: float | None, npv: float, renewable_share: float | None) -> list[Cell]:
-        if npv != npv:  # NaN
-            return [f"{label}: the plant cannot run, with or without the investment", "", "", "", ""]
-        return [label, Number(annual, decimals), payback(years), Number(npv, decimals), share(renewable_share)]
+        years_cell = Number(None) if math.isnan(npv) else payback(years)
+        return [label, Number(annual, decimals), years_cell, Number(npv, decimals), share(renewable_share)]
 
     rows = [row("As planned", savings["annual"], savings["payback_years"], savings["npv"], wood_share)]
     for future in table.itertuples():
-        varied = (
-            "Demand" if future.varied == "demand" else f"Price of {cause_label(future.varied).removeprefix('Fuel: ')}"
-        )
+        varied = "Demand" if future.varied == "demand" else f"Price of {future.varied.removeprefix('fuels.')}"
         label = f"{varied} {100 * future.change:+g} %"
         rows.append(row(label, future.annual_saving, future.payback_years, future.npv, future.renewable_share))
     header = ["Future", f"Saving ({currency}/year)", "Payback (years)", f"NPV ({currency})", "Wood share"]
-    return Section("If things change", [Table("The chosen sizes in other futures", header, rows)])
+    blocks: list[Block] = [Table("The chosen sizes in other futures", header, rows)]
+    if table["npv"].isna().any():
+        blocks.append(
+            "A dash for the saving: no schedule meets that demand without the investment. "
+            "A dash for the wood share too: none meets it with the investment."
+        )
+    return Section("If things change", blocks)

@@ -3,7 +3,9 @@
 import pytest
 
 import optmodel
+from optmodel.report.dispatch import describe
 from tests.plants import column, plant, random_plant, solved, tank
+from tests.seeds import seeds
 
 KEYS = plant([1, 2.2, 2.8, 7], {"min_mw": 2}, stores={"tank": tank(2)}, rules={"thresholds_mw": [3, 4]})
 TIMES_A_YEAR = 8760 / 4
@@ -69,10 +71,14 @@ def test_a_wood_share_out_of_reach_says_what_is_within_it(method, text):
     assert (result.objective, text in result.explanation) == (None, True)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(12, 40))
 def test_random_plants_under_a_wood_share_agree_with_the_plain_model(seed):
     overrides = {"fuels.gas.price_per_mwh": 14, "limits.min_renewable_share": [0.5, 0.8, 0.95, 1][seed % 4]}
     instance = optmodel.load(random_plant(seed, steps=10), overrides)
     plain, auto = (optmodel.solve(instance, gap=0, method=method) for method in ("milp", "auto"))
     assert (auto.status, auto.audit.passed) == (plain.status, plain.status == "optimal")
     assert (auto.objective or 0) == pytest.approx(plain.objective or 0, rel=1e-6, abs=1e-4)
+
+
+def test_the_report_says_when_a_saving_is_scaled_up_to_a_year():
+    assert "scales the 2 h studied" in describe(solved(plant([2, 9], stores={"tank": tank(3)}))).lead

@@ -1,12 +1,20 @@
 """Sizes against hand calculations, a fine grid of dispatches, and the one-model MILP."""
 
+import itertools
+from dataclasses import replace
+
 import numpy as np
 import pyomo.core as pyo
 import pytest
 
 import optmodel
+from optmodel.plant.sizing import study
 from optmodel.plant.sizing.audit import audit_sizing
+from optmodel.plant.sizing.trials import Runner
+from optmodel.report.sizing import describe
+from optmodel.solvers.control import Control, OutOfTime
 from tests.plants import boiler, plant, random_plant, solved, tank
+from tests.seeds import seeds
 from tests.shared_data import SHARED, needs_shared
 
 RANGE = {"min": 0, "max": 10}
@@ -114,7 +122,7 @@ def open_plant(seed):
     return keys
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", seeds(3, 9))
 def test_no_size_on_a_grid_beats_the_bound_of_either_method(seed):
     keys = open_plant(seed)
     instance = optmodel.load(keys)
@@ -176,9 +184,53 @@ def test_dispatch_refuses_an_open_size():
         optmodel.load(plant([1], stores={"tank": tank(RANGE)}))
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_measured_year_meets_its_reference():
     result = optmodel.solve(optmodel.load(SHARED / "benchmarks/one-boiler-sizing.toml"))
     assert (result.status, result.audit.passed) == ("optimal", True)
     assert result.objective == pytest.approx(871_400, rel=0.005)
     assert result.summary["baseline"]["objective"] == pytest.approx(339_389, abs=1)
+
+
+def test_a_boiler_with_a_curve_from_a_catalogue_leaves_the_tank_its_bound():
+    part_load = [{"load_share": 0, "efficiency": 0.8}, {"load_share": 1, "efficiency": 1}]
+    wood = boiler(max_mw={"choices": [4, 5]}, part_load=part_load, investment=curve(1000))
+    assert sized(sizing(), {"units.wood": wood}).summary["sizes"] == pytest.approx({"wood": 5, "tank": 3}, abs=0.03)
+    bought = wood | {"max_mw": 5}
+    auto, plain = (sized(sizing(), {"units.wood": bought}, method) for method in ("auto", "milp"))
+    assert auto.objective == pytest.approx(plain.objective, rel=1e-3)
+
+
+def test_a_scan_that_is_cut_short_has_seen_the_middle_of_the_range(monkeypatch):
+    calls, run = itertools.count(), Runner.run
+
+    def run_three_times(*arguments, **options):
+        if next(calls) >= 3:
+            arguments[0].control.interrupted.set()
+            raise OutOfTime
+        return run(replace(arguments[0], control=Control()), *arguments[1:], **options)
+
+    monkeypatch.setattr(Runner, "run", run_three_times)
+    assert sized(sizing(), status="feasible").objective > 2 * WORTH
+
+
+def test_a_baseline_that_is_nearly_proven_can_still_spoil_a_small_npv(monkeypatch):
+    run_baseline = study._run_baseline
+    monkeypatch.setattr(study, "_run_baseline", lambda runner: replace(run_baseline(runner), bound=190 * 0.9992))
+    assert "may be too high" in sized(sizing({"choices": [3]}), status="feasible").warnings[-1]
+
+
+def test_the_report_promises_no_more_than_the_study_shows():
+    forced = sized(sizing({"choices": [1, 2]}, cost=1e6, limits={"min_renewable_share": 0.8}))
+    assert "may pay more" not in describe(forced).lead
+    assert "may pay more" in describe(sized(sizing({"choices": [1, 2]}))).lead
+    model = optmodel.build(optmodel.load(sizing()))
+    model.stores["tank"].size.fix(0)
+    assert describe(optmodel.solve(model)).headline == "Build nothing."
+
+
+def test_a_demand_that_only_the_tank_can_meet_has_no_saving_to_show():
+    result = sized(sizing({"choices": [3]}, demand_changes=[0.2]), {"units.gas.max_mw": 4})
+    table = next(table for table in describe(result).tables if table.header[0] == "Future")
+    assert [str(cell)[:4] for cell in table.rows[1][1:]] == ["–", "–", "–", "75.8"]

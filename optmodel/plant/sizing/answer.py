@@ -13,6 +13,8 @@ from optmodel.plant.sizing.trials import Run, Runner
 from optmodel.result import Findings
 from optmodel.solvers.control import finite_or_none
 
+_ROUNDING = 1e-6
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -43,9 +45,11 @@ def enter_answer(findings: Findings, answer: Answer, baseline: Run, runner: Runn
     else:
         findings.objective, findings.bound = answer.own_objective, finite_or_none(answer.bound)
         findings.details["custom_objective"] = True
-    gap = runner.control.gap + 1e-6
+    gap = runner.control.gap + _ROUNDING
     findings.status = "optimal" if findings.gap is not None and findings.gap <= gap else "feasible"
-    if not runner.by_rule and baseline.cost - baseline.bound > gap * max(abs(baseline.cost), 1):
+    # The NPV is too high by whatever the baseline could still save, which weighs far more in it than in the cost.
+    doubt = sizing.worth_of_cost * (baseline.cost - baseline.bound - _ROUNDING * max(abs(baseline.cost), 1))
+    if not runner.by_rule and any(answer.sizes) and doubt > gap * max(abs(npv), sizing.investment(answer.sizes), 1):
         findings.status = "feasible"
         findings.warnings.append("The plant without the investment is not proven optimal: the savings may be too high.")
     replay_tanks(after.plant, findings, runner.control)

@@ -12,6 +12,7 @@ from optmodel.plant.instance import Plant
 from optmodel.plant.savings import Case, appraise
 from optmodel.plant.sizing.instance import Sizes
 from optmodel.plant.sizing.trials import Runner, Trials, in_parallel
+from optmodel.solvers.outcome import Vector
 
 _NEAR_BEST = {"within_1_percent": 0.01, "within_5_percent": 0.05}
 
@@ -23,9 +24,9 @@ def curve_table(trials: Trials, best: Sizes) -> pd.DataFrame:
         for sizes in trials.along(axis, best):
             run, investment = trials.runs[sizes], sizing.investment(sizes)
             if run.cost < math.inf:
-                rows.append({"name": dimension.name, "size": sizes[axis], "investment": investment})
-                rows[-1] |= trials.returns(sizes) | {"renewable_share": run.renewable_share}
-                rows[-1]["meets_limits"] = int(run.meets_limits)
+                offer = {"name": dimension.name, "size": sizes[axis], "investment": investment}
+                share = {"renewable_share": run.renewable_share, "meets_limits": int(run.meets_limits)}
+                rows.append(offer | trials.returns(sizes) | share)
     return pd.DataFrame(rows).astype({"payback_years": float, "renewable_share": float})
 
 
@@ -41,7 +42,7 @@ def curve_details(trials: Trials, curve: pd.DataFrame) -> dict[str, Any]:
     return details
 
 
-def _near_best(sizes: Any, npvs: Any, share: float, discrete: bool) -> list[float]:
+def _near_best(sizes: Vector, npvs: Vector, share: float, discrete: bool) -> list[float]:
     """The unbroken span around the best size whose NPV is within a share of it, interpolated between trials."""
     best, least = int(npvs.argmax()), npvs.max() - share * abs(npvs.max())
     ends = []

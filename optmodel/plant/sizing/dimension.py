@@ -42,14 +42,13 @@ class Dimension:
 
     def scan(self) -> list[float]:
         """Sizes that outline the curve: closer at the small end, where it bends most."""
+        nothing = [] if self.required else [0.0]
+        if self.catalogue:
+            return [*nothing, *self.catalogue]
         shares = [(k / _SCANNED_SIZES) ** 1.5 for k in range(1, _SCANNED_SIZES)]
         spread = [_rounded(self.smallest + share * (self.largest - self.smallest), _DIGITS[0]) for share in shares]
-        sizes = self.catalogue or [
-            self.smallest,
-            *(s for s in spread if self.smallest < s < self.largest),
-            self.largest,
-        ]
-        return sorted({*sizes, *([] if self.required else [0.0])})
+        inner = [size for size in spread if self.smallest < size < self.largest]
+        return sorted({*nothing, self.smallest, *inner, self.largest})
 
     def between(self, low: float, high: float) -> float | None:
         """A size about halfway, or None where there is none in between."""

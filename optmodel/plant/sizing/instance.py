@@ -117,13 +117,17 @@ def _with_largest_sizes(document: Mapping[str, Any], origin: str) -> tuple[dict[
     """The keys of a plant of fixed sizes, and the open sizes that these stand in for."""
     fixed, opened = dict(document), {}
     for group, keys in _SIZE_KEYS.items():
-        members = document.get(group)
-        for name, member in members.items() if isinstance(members, Mapping) else ():
-            for key in keys:
-                if isinstance(member, Mapping) and isinstance(member.get(key), Mapping):
-                    size = opened[name] = validate(OpenSize, member[key], origin, within=f"{group}.{name}.{key}")
-                    fixed[group] = {**fixed[group], name: {**member, key: max(size.choices or [size.max or 0])}}
+        for name, member in _tables_in(document.get(group)).items():
+            for key in _tables_in(member).keys() & keys:
+                size = opened[name] = validate(OpenSize, member[key], origin, within=f"{group}.{name}.{key}")
+                fixed[group] = {**fixed[group], name: {**member, key: max(size.choices or [size.max or 0])}}
     return fixed, opened
+
+
+def _tables_in(table: Any) -> dict[str, Mapping[str, Any]]:
+    """Anything else is left for the schema to judge."""
+    entries = table.items() if isinstance(table, Mapping) else ()
+    return {key: value for key, value in entries if isinstance(value, Mapping)}
 
 
 def _dimension(name: str, size: OpenSize, purchase: Purchase, group: str) -> Dimension:

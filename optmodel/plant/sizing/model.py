@@ -52,23 +52,28 @@ def build_sizing_model(sizing: Sizing, baseline_cost: float, control: Control) -
 
 def check_linear(sizing: Sizing) -> None:
     """Refuse what a MILP cannot state for an open size."""
-    plant = sizing.plant
     for dimension in sizing.dimensions:
-        each: Any = plant.purchases[dimension.name]
-        is_boiler = dimension.name in plant.boilers
-        faults = {
-            "part_load": is_boiler and each.part_load,
-            "min_share with ramp limits": is_boiler
-            and each.min_share
-            and (each.ramp_up_mw_per_h or each.ramp_down_mw_per_h),
-            "a standby boiler": is_boiler and not each.standby and any(b.standby for b in plant.boilers.values()),
-            "an initial state": not dimension.required and (each.initial_on if is_boiler else each.initial_mwh),
-        }
-        for fault in (fault for fault, present in faults.items() if present):
+        if obstacle := _obstacle(sizing.plant, dimension):
             raise InputError(
                 f"{sizing.origin}: one linear model cannot hold the open size of {dimension.name} together with "
-                f"{fault}. Solve the instance with the default method, or fix that size."
+                f"{obstacle}. Solve the instance with the default method, or fix that size."
             )
+
+
+def _obstacle(plant: Plant, dimension: Dimension) -> str | None:
+    boiler = plant.boilers.get(dimension.name)
+    initial_state = boiler.initial_on if boiler else plant.spec.stores[dimension.name].initial_mwh
+    if initial_state and not dimension.required:
+        return "an initial state"
+    if boiler is None or (dimension.required and dimension.smallest == dimension.largest):
+        return None
+    if boiler.part_load:
+        return "part_load"
+    if boiler.min_share and (boiler.ramp_up_mw_per_h or boiler.ramp_down_mw_per_h):
+        return "min_share with ramp limits"
+    if not boiler.standby and any(other.standby for other in plant.boilers.values()):
+        return "a standby boiler"
+    return None
 
 
 def chosen_sizes(model: pyo.ConcreteModel, sizing: Sizing) -> Sizes:
@@ -97,7 +102,9 @@ def exact_losses(model: pyo.ConcreteModel, sizing: Sizing, sizes: Sizes) -> list
             share = sizing.plant.spec.stores[name].retention(hours) - store.retention(hours) if store.size else 0
             before = [store.initial_mwh, *block.level.values()]
             relations += [block.extra_loss[t] == share * before[t] for t in model.steps]
-    return relations and [*relations, *(_block(model, name).size == size for name, size in sizing.named(sizes).items())]
+    if not relations:
+        return []
+    return relations + [_block(model, name).size == size for name, size in sizing.named(sizes).items()]
 
 
 def _block(model: pyo.ConcreteModel, name: str) -> pyo.Block:

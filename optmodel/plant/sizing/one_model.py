@@ -19,6 +19,8 @@ from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.highs import solve_matrix, solve_with_switches
 from optmodel.solvers.outcome import Outcome
 
+_GRACE_S = 5  # For the LP that turns what was found into a solution, even when the time is up.
+
 
 def solve_as_one_model(
     findings: Findings, model: pyo.ConcreteModel, baseline: Run, runner: Runner, plain: bool
@@ -40,7 +42,7 @@ def solve_as_one_model(
     compiled.load(outcome.values)
     sizes = chosen_sizes(model, sizing)
     if relations := exact_losses(model, sizing, sizes):
-        _solve_again_with(relations, problem, control)
+        _solve_again_with(relations, problem, control.with_grace(_GRACE_S))
     operation = problem.operation()
     for name, size in sizing.named(sizes).items():
         if not size:  # The switch of a boiler that was not built means nothing.
@@ -59,7 +61,7 @@ def _from_trials(problem: Problem, baseline: Run, runner: Runner) -> Outcome:
     values = problem.values_of(trials.best_operation)
     for variable, value in size_assignments(problem.model, runner.sizing, trials.best):
         values[compiled.columns_of([variable])] = value
-    found = solve_with_switches(compiled.matrix, values, runner.control.with_grace(5))
+    found = solve_with_switches(compiled.matrix, values, runner.control.with_grace(_GRACE_S))
     return known.merged(replace(found, method=METHOD))
 
 

@@ -10,10 +10,9 @@ from __future__ import annotations
 import heapq
 import math
 from contextlib import suppress
-from itertools import pairwise, product
+from itertools import pairwise, product, zip_longest
 from typing import Any
 
-from optmodel.plant.instance import Plant
 from optmodel.plant.search.offers import is_quick
 from optmodel.plant.sizing.dimension import Interval
 from optmodel.plant.sizing.instance import Sizes, Sizing
@@ -27,7 +26,7 @@ METHOD = "size-search"
 _ROUNDS = 3
 _RESOLUTION = 0.01  # Of the best size.
 _MOST_COMBINATIONS = 60  # Catalogues with no more are tried in full.
-_MOST_SPLITS = {"quick": 150, "slow": 10}
+_MOST_QUICK_SPLITS, _MOST_SLOW_SPLITS = 150, 10
 
 
 def search_sizes(trials: Trials) -> float:
@@ -53,10 +52,19 @@ def _climb(trials: Trials) -> None:
         before = centre = centre or tuple(scan[-1] for scan in scans)
         for axis, scan in enumerate(scans):
             _report(trials, "Trying sizes")
-            trials.attempt(moved(centre, axis, size) for size in scan)
+            trials.attempt(moved(centre, axis, size) for size in _coarse_to_fine(scan))
             centre = _close_in(trials, axis, centre)
         if (centre := trials.best) == before:
             break
+
+
+def _coarse_to_fine(sizes: list[float]) -> list[float]:
+    """The middle first, then the quarters, and so on: a scan that is cut short has still seen the whole range."""
+    if not sizes:
+        return []
+    middle = len(sizes) // 2
+    pairs = zip_longest(_coarse_to_fine(sizes[:middle]), _coarse_to_fine(sizes[middle + 1 :]))
+    return [sizes[middle], *(size for pair in pairs for size in pair if size is not None)]
 
 
 def _close_in(trials: Trials, axis: int, centre: Sizes) -> Sizes:
@@ -82,7 +90,8 @@ def _find_first_within_limits(trials: Trials) -> None:
         while trials.best:
             tried = trials.along(axis, trials.best)
             first = next(index for index, sizes in enumerate(tried) if trials.runs[sizes].meets_limits)
-            if not (halfway := first and _halfway(trials, axis, tried[first - 1], tried[first])):
+            halfway = _halfway(trials, axis, tried[first - 1], tried[first]) if first else None
+            if halfway is None:
                 break
             trials.attempt([halfway])
 
@@ -105,13 +114,18 @@ class _Proof:
 
     def tighten(self) -> None:
         sizing = self.trials.sizing
-        boilers = [sizing.plant.boilers[each.name] for each in self.dimensions if each.name in sizing.plant.boilers]
-        if any(boiler.part_load for boiler in boilers) and not all(each.catalogue for each in self.dimensions):
-            return  # A larger boiler is then less efficient at some loads, by no simple margin.
-        self.open = self._bounded(list(product(*(each.intervals() for each in self.dimensions))), math.inf)
+        # A larger boiler with a curve is less efficient at some loads, by no simple margin: each size stands alone.
+        curved = {name for name, boiler in sizing.plant.boilers.items() if boiler.part_load}
+        if any(each.name in curved and not each.catalogue for each in self.dimensions):
+            return
+        intervals = [
+            [(size, size) for size in each.scan()] if each.name in curved else each.intervals()
+            for each in self.dimensions
+        ]
+        self.open = self._bounded(list(product(*intervals)), math.inf)
         heapq.heapify(self.open)
         self.closed_bound = -math.inf
-        for _ in range(_MOST_SPLITS["quick" if is_quick(sizing.plant) else "slow"] // 2):
+        for _ in range((_MOST_QUICK_SPLITS if is_quick(sizing.plant) else _MOST_SLOW_SPLITS) // 2):
             _report(self.trials, "Proving a bound", self.bound)
             # Two boxes at a time on any machine, so that the answer does not depend on its cores.
             worst = [entry for entry in heapq.nsmallest(2, self.open) if self._matters(-entry[0])]
@@ -128,7 +142,8 @@ class _Proof:
 
     def _matters(self, bound: float) -> bool:
         best = self.trials.best_npv
-        return bound > (best + 0.99 * self.trials.runner.control.gap * max(abs(best), 1) if best > -math.inf else best)
+        margin = 0.99 * self.trials.runner.control.gap * max(abs(best), 1) if math.isfinite(best) else 0
+        return bound > best + margin
 
     def _halves(self, box: Box) -> list[Box]:
         """Split where the price varies most."""
@@ -154,10 +169,8 @@ class _Proof:
         return [(-min(trials.npv_of(costs[box], least[box]), known), box) for box in boxes]
 
     def _loosened_cost(self, box: Box, loosening: dict[str, dict[str, Any]]) -> float:
-        plant: Plant = self.trials.sizing.at(_largest(box))
+        plant = self.trials.sizing.at(_largest(box))
         for name, keys in loosening.items():
-            if "part_load" in keys:
-                return -math.inf
             plant = plant.with_keys("units", name, **keys)
         return self.trials.runner.run(plant).bound
 
@@ -172,8 +185,6 @@ def _loosening(sizing: Sizing, box: Box) -> dict[str, dict[str, Any]]:
     for name, (low, high) in zip(sizing.named(_largest(box)), box, strict=True):
         if name not in boilers or low == high:
             continue
-        if boilers[name].part_load:
-            return {name: {"part_load": None}}
         if share := boilers[name].min_share:  # The load to which a boiler starts follows its minimum.
             lifted[name] = {"min_mw": share * low, "ramp_up_mw_per_h": None, "ramp_down_mw_per_h": None}
         for spare in (other for other in boilers if boilers[other].standby and not boilers[name].standby):
