@@ -12,6 +12,8 @@ from optmodel.inputs.intervals import Intervals, duration_text
 from optmodel.inputs.numbers import cell_text
 from optmodel.inputs.raw_series import RawSeries
 
+_LEAST_READINGS_TO_JUDGE = 48
+_SPIKE_FACTOR = 10
 _STUCK_HOURS = 12
 _STUCK_VALUES = 6
 
@@ -39,6 +41,9 @@ def align(raw: RawSeries, intervals: Intervals, edges_s: np.ndarray) -> np.ndarr
     values = _checked_values(raw, intervals, values, inside)
     if raw.quantity == "load":
         _warn_of_stuck_meter(raw, intervals, values, np.flatnonzero(inside))
+        known_rows = intervals.rows[inside & ~np.isnan(values)]
+        _warn_of_running_total(raw, known_rows)
+        _warn_of_spike(raw, known_rows)
 
     pieces = _cut(intervals, edges_s)
     levels = np.where(pieces.has_row, values[pieces.interval], np.nan)
@@ -180,4 +185,26 @@ def _warn_of_stuck_meter(raw: RawSeries, intervals: Intervals, values: np.ndarra
             f"{raw.where(row)}: {raw.title} stays at {cell_text(raw.cells[row])} for "
             f"{duration_text(lengths_s[run])} from {intervals.text(intervals.starts_s[firsts[run]])}{more}. "
             'If the meter was stuck, empty those cells and set gaps = "interpolate".'
+        )
+
+
+def _warn_of_running_total(raw: RawSeries, rows: np.ndarray) -> None:
+    """It never falls, and unlike a count or a made-up ramp it rises unevenly."""
+    rises = np.diff(raw.numbers.values[rows])
+    if (rises > 0).sum() >= _LEAST_READINGS_TO_JUDGE and rises.min() >= 0 and len(np.unique(rises.round(9))) > 2:
+        raw.warnings.append(
+            f"{raw.label}: {raw.title} never falls, like the running total of a meter. "
+            "If it is one, give the difference from each reading to the next."
+        )
+
+
+def _warn_of_spike(raw: RawSeries, rows: np.ndarray) -> None:
+    """Loggers write 9999 and the like for a failed reading, and one such value can decide a plant's size."""
+    readings = raw.numbers.values[rows]
+    drawn = readings[readings > 0]
+    if len(drawn) >= _LEAST_READINGS_TO_JUDGE and drawn.max() > _SPIKE_FACTOR * np.quantile(drawn, 0.95):
+        row = rows[readings.argmax()]
+        raw.warnings.append(
+            f"{raw.where(row)}: {cell_text(raw.cells[row])} in {raw.title} is over {_SPIKE_FACTOR} times the usual "
+            'peak. If the reading failed, empty the cell and set gaps = "interpolate".'
         )

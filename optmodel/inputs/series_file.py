@@ -24,6 +24,7 @@ _SUMMARY = re.compile(
     r"\W*((grand |sub)?total|sum|summe|gesamt|i alt|mean|average|avg|mittel(wert)?|(min|max)(imum)?|count)\b",
     re.IGNORECASE,
 )
+_FACTOR = re.compile(r"(?<![^\s(\[])[x×*] ?10+\b|\b10(\^\d|[³⁶])|\b1[,.']?000(?= ?[a-z])|\bthousands?\b", re.IGNORECASE)
 _DATE_LIKE = re.compile(r"\d+[-./]\d")
 
 
@@ -212,12 +213,14 @@ def _unit_in_file(selection: Selection, in_cells: str, quantity: Quantity, warni
     for column in range(len(layout.names)):
         if re.fullmatch(r"units?|einheit|uom", layout.names[column], re.IGNORECASE):
             sources += [(text, "the unit column") for text in _single_unit(layout, column)]
+    subject = f"{layout.table.label}: {layout.title(selection.column)}"
+    if factor := _FACTOR.search(f"{name} {unit_cell}"):
+        warnings.append(f'{subject} is read without its factor "{factor[0]}". Set unit to one that includes it.')
     for text, source in sources:
         if unit := unit_in_heading(text, quantity):
             return unit, f"from {source}"
 
     claims = [text for text in (in_cells, unit_cell, *bracketed(name)) if text.strip("[]()- ")]
-    subject = f"{layout.table.label}: {layout.title(selection.column)}"
     if other := next((text for text in claims if is_unit(text) and text.casefold() not in "cfkw"), None):
         raise InputError(
             f"{subject} is in {other}, which is not a unit of {quantity_text(quantity)}. "

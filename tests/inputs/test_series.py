@@ -122,3 +122,11 @@ def test_ten_years_of_five_minutes(tmp_path):
     series = stamped(np.arange(3653 * 288) % 7, "5min", "2015-01-01")
     series.to_csv(tmp_path / "load.csv")
     assert np.array_equal(load(tmp_path / "load.csv").values["x"], series)
+
+
+def test_a_running_total_and_a_failed_reading_get_a_warning():
+    lively = np.random.default_rng(0).uniform(1, 2, 200)
+    assert load(stamped(lively)).warnings == []
+    assert "running total" in load(stamped(lively.cumsum())).warnings[0]
+    lively[7] = 9999
+    assert "10 times the usual peak" in load(stamped(lively)).warnings[0]

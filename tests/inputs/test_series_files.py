@@ -203,3 +203,11 @@ def test_a_workbook_with_dates_and_times_apart(tmp_path):
         book.active.append([hour.date(), hour.time(), n])
     book.save(tmp_path / "load.xlsx")
     assert_clean(load(tmp_path / "load.xlsx"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "warned"), [("Q [x1000 kW]", True), ("Q (10^3 kWh)", True), ("Q 1000 kJ", True), ("Box 100 kW", False)]
+)
+def test_a_factor_in_the_header_is_not_dropped_in_silence(heading, warned, tmp_path):
+    (file := tmp_path / "load.csv").write_text(numbered(["2024-01-01 00:00", "2024-01-01 01:00"], f"time,{heading}"))
+    assert any("without its factor" in warning for warning in load(file).warnings) == warned
