@@ -115,14 +115,17 @@ def zweifel(file: Path) -> Keys:
 
 
 def _zweifel_exchangers(sheets: dict[str, pd.DataFrame]) -> Iterator[Keys]:
-    """The workbook counts its stages from the cold end."""
+    """The workbook counts its stages from the cold end.
+
+    Its heaters' areas are too small for its own loads (U7 needs 3.3 m² and has 0.5), so utility areas are left out.
+    """
     existing = sheets["EAM"].query("ex == 1")
     for row in existing.itertuples():
         stage = int(existing["k"].max()) + 1 - row.k
         yield {"name": f"E{row.HEX}", "hot": f"H{row.HS}", "cold": f"C{row.CS}", "stage": stage, "area_m2": row.A_ex}
     for row in sheets["EAM_BUT"].rename(columns={"H/C": "utility"}).query("A_ex > 0").itertuples():
         hot, cold = ("HU", f"C{row.stream}") if row.utility == "HU" else (f"H{row.stream}", "CU")
-        yield {"name": f"U{row.HEX}", "hot": hot, "cold": cold, "area_m2": row.A_ex}
+        yield {"name": f"U{row.HEX}", "hot": hot, "cold": cold}
 
 
 def _zweifel_links(costs: pd.DataFrame, streams: set[str]) -> Iterator[Keys]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from optmodel.errors import OptmodelError
-from optmodel.report.charts import Chart, TimeChart
+from optmodel.report.charts import Chart, LegendEntry, TimeChart
 from optmodel.report.quantities import Number
 from optmodel.report.strict_json import strict_json
 from optmodel.report.verdict import provenance, verdicts
@@ -48,7 +48,38 @@ class Table:
         return [any(isinstance(row[i], Number) for row in self.rows) for i in range(len(self.header))]
 
 
-Block = str | Table | Chart | TimeChart
+@dataclass(frozen=True)
+class Steps:
+    """A numbered list."""
+
+    title: str
+    items: Sequence[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drawing:
+    """A picture that scrolls sideways rather than shrinks, past row labels that stay in view.
+
+    Unlike all else in a page, `labels` and `picture` are markup: SVG whose text is escaped already.
+    """
+
+    title: str
+    labels: str
+    picture: str
+    width_px: float
+    legend: Sequence[LegendEntry] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Detail that the page shows on a click, and that the terminal and the workbook's summary leave out."""
+
+    title: str
+    blocks: Sequence[str | Table | Steps | Drawing]
+
+
+Block = str | Table | Chart | TimeChart | Steps | Drawing | Fold
 """A string is a paragraph."""
 
 
@@ -101,7 +132,7 @@ def _template() -> jinja2.Template:
     )
     environment.tests["instance"] = isinstance
     environment.filters["script_json"] = lambda value: strict_json(value).replace("<", "\\u003c")
-    block_types = {"Table": Table, "Chart": Chart, "TimeChart": TimeChart}
+    block_types = {kind.__name__: kind for kind in (Table, Chart, TimeChart, Steps, Drawing, Fold)}
     return environment.from_string(_asset("report.html"), globals=block_types)
 
 

@@ -16,6 +16,8 @@ _CAUSE_LABELS = {"co2": "CO₂ price", "unmet": "Unmet demand"}
 def cause_label(cause: str) -> str:
     if cause.startswith("fuels."):
         return f"Fuel: {cause.removeprefix('fuels.')}"
+    if cause.startswith("utilities."):
+        return cause.removeprefix("utilities.")
     return _CAUSE_LABELS.get(cause, cause.replace("_", " ").capitalize())
 
 

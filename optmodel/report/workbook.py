@@ -15,7 +15,7 @@ import pandas as pd
 import xlsxwriter
 
 from optmodel.report.clock import utc_offsets_minutes
-from optmodel.report.page import Cell, Page, Table
+from optmodel.report.page import Cell, Page, Steps, Table
 from optmodel.report.quantities import Number
 from optmodel.report.verdict import provenance, verdicts
 from optmodel.result import Findings
@@ -106,8 +106,13 @@ def _write_summary(summary: _Summary, findings: Findings, page: Page) -> None:
     summary.heading("Key figures")
     for figure in page.figures:
         summary.line([figure.label, figure.value, figure.unit])
-    for table in page.tables:
-        summary.table(table)
+    for block in page.blocks:
+        if isinstance(block, Table):
+            summary.table(block)
+        elif isinstance(block, Steps):
+            summary.heading(block.title)
+            for number, item in enumerate(block.items, start=1):
+                summary.paragraph(f"{number}. {item}")
     summary.heading("How this answer was reached")
     for entry in provenance(findings):
         summary.line(entry)

@@ -1,0 +1,158 @@
+"""The grid diagram of a heat-exchanger network, as SVG."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from optmodel.report.charts import LegendEntry
+from optmodel.report.colours import BLUES, GREENS, INK, NEUTRAL, UNMET
+from optmodel.report.grid_layout import LANE_PX, Layout, Row, Track
+from optmodel.report.page import Drawing
+from optmodel.report.quantities import amount
+
+_STREAM_COLOURS = {"hot": "#c8553d", "cold": BLUES[0]}
+_ABOVE_PINCH = "#fdf1e2"
+_FILLS = {"exchanger": "white", "heater": "#f8d5cc", "cooler": "#d3e4f5"}
+_MARKS = {
+    "new": ("New", GREENS[2]),
+    "enlarged": ("Enlarged", "#b57600"),
+    "moved": ("Moved", BLUES[1]),
+    "violates": ("Breaks a pinch rule", UNMET),
+}
+_LONGEST_STREAM_NAME, _LONGEST_UNIT_NAME = 28, 7
+_NOTE = (
+    "Hot streams run to the right, cold ones to the left. Temperatures are in °C, duties in kW. "
+    "Point at a unit for its details."
+)
+
+
+def grid_diagram(
+    title: str, streams: Sequence[Row], units: Sequence[Row], marks: dict[str, str], note: str = ""
+) -> Drawing:
+    """Of one period. `marks` gives units, by name, one of "new", "enlarged", "moved" and "violates"."""
+    layout = Layout(streams, [unit for unit in units if unit.change != "removed"])
+    pen = _Pen(layout, marks)
+    parts = [part for track in layout.tracks for part in pen.track(track)]
+    parts += [part for unit in layout.units for part in pen.unit(unit)]
+    labels_px = 14 + 6.4 * max((len(_short(stream.name, _LONGEST_STREAM_NAME)) for stream in streams), default=0)
+    return Drawing(
+        title=title,
+        labels=_tag("svg", *map(_label, layout.tracks), width=labels_px, height=layout.height),
+        picture=_tag("svg", *parts, width=layout.width, height=layout.height, text_anchor="middle"),
+        width_px=labels_px + layout.width,
+        legend=_legend(layout.units, {marks.get(unit.name) for unit in layout.units}),
+        note=f"{note} {_NOTE}".strip(),
+    )
+
+
+@dataclass(frozen=True)
+class _Pen:
+    layout: Layout
+    marks: dict[str, str]
+
+    def track(self, track: Track) -> Iterator[str]:
+        yield from self._pinch(track)
+        stream, y, left, right = track.stream, track.y, self.layout.left, self.layout.right
+        colour, is_hot = _STREAM_COLOURS[stream.side], stream.side == "hot"
+        path = f"M{left} {y}H{right}" + (
+            f"M{right - 7} {y - 4}l7 4l-7 4" if is_hot else f"M{left + 7} {y - 4}l-7 4l7 4"
+        )
+        for step in track.steps:
+            first, last = self.layout.extent(step)
+            for lane in range(1, len(step)):
+                path += f"M{first} {y}V{y + lane * LANE_PX}H{last}V{y}"
+        yield _tag("path", d=path, fill="none", stroke=colour, stroke_width=1.6, stroke_linejoin="round")
+        reaches = sum(unit.duty_kw for step in track.steps for unit in step) > 0.9999 * stream.duty_kw
+        supply, target = _degrees(stream.supply_c), _degrees(stream.target_c)
+        ends = [supply, target if reaches else f"({target})"][:: 1 if is_hot else -1]
+        yield _text(ends[0], x=left - 5, y=y + 4, text_anchor="end", fill=colour, font_size=11)
+        yield _text(ends[1], x=right + 5, y=y + 4, text_anchor="start", fill=colour, font_size=11)
+
+    def unit(self, unit: Row) -> Iterator[str]:
+        x, ends = self.layout.x(unit), list(self._ends(unit))
+        mark = self.marks.get(unit.name)
+        colour = _MARKS[mark][1] if mark else INK if unit.duty_kw else NEUTRAL
+        stroke = {"stroke": colour, "stroke_width": 2 if mark else 1, "stroke_dasharray": 0 if unit.duty_kw else 3}
+        parts = [_tag("title", escape(_details(unit)))]
+        if len(ends) == 2:
+            parts.append(_tag("path", d=f"M{x} {ends[0][1]}V{ends[1][1]}", **stroke))
+        name = _short(unit.name, _LONGEST_UNIT_NAME)
+        half_px = max(12, 5 + 3.1 * len(name))
+        for side, y in ends:
+            fill = colour if mark else _FILLS[unit.type]
+            parts.append(_tag("rect", x=x - half_px, y=y - 8, width=2 * half_px, height=16, rx=8, fill=fill, **stroke))
+            parts.append(_text(name, x=x, y=y + 3.5, fill="white" if mark else colour, font_weight=600))
+            parts += self._figures(unit, side, y, half_px)
+        yield _tag("g", *parts)
+
+    def _figures(self, unit: Row, side: str, y: float, half_px: float) -> Iterator[str]:
+        """The duty, away from the link; and the outlet temperature, downstream."""
+        x, is_hot = self.layout.x(unit), side == "hot"
+        if not unit.duty_kw:
+            yield _text("idle", x=x, y=y - 12 if is_hot else y + 19)
+            return
+        share = getattr(unit, f"{side}_share")
+        duty = f"{amount(unit.duty_kw)}" + (f" · {100 * share:.0f}%" if share < 0.995 else "")
+        yield _text(duty, x=x, y=y - 12 if is_hot else y + 19, fill=INK)
+        position = {"x": x + half_px + 1, "y": y + 12} if is_hot else {"x": x - half_px - 1, "y": y - 5}
+        outlet = f"{getattr(unit, f'{side}_out_c'):z.0f}"
+        yield _text(outlet, text_anchor="start" if is_hot else "end", fill=_STREAM_COLOURS[side], **position)
+
+    def _ends(self, unit: Row) -> Iterator[tuple[str, float]]:
+        """The side and height of each stream that it is drawn on."""
+        for track in self.layout.tracks:
+            for step in track.steps:
+                for lane, other in enumerate(step):
+                    if other is unit:
+                        yield track.stream.side, track.y + lane * LANE_PX
+
+    def _pinch(self, track: Track) -> Iterator[str]:
+        left, x = self.layout.left, self.layout.pinch_x(track)
+        top, height = track.y - LANE_PX / 2, track.lanes * LANE_PX
+        if x > left:
+            yield _tag("rect", x=left, y=top, width=x - left, height=height, fill=_ABOVE_PINCH)
+        if left < x < self.layout.right:
+            yield _tag("path", d=f"M{x} {top}v{height}", stroke="#d9a35b", stroke_width=1.5, stroke_dasharray="4 3")
+
+
+def _label(track: Track) -> str:
+    stream = track.stream
+    hint = _tag("title", escape(f"{stream.name}: {amount(stream.duty_kw)} kW"))
+    return _tag("text", hint, escape(_short(stream.name, _LONGEST_STREAM_NAME)), x=0, y=track.y + 4, fill=INK)
+
+
+def _legend(units: Sequence[Row], marks: Collection[str | None]) -> list[LegendEntry]:
+    kinds = [kind for kind in ("heater", "cooler") if any(unit.type == kind for unit in units)]
+    entries = [("Above the pinch", _ABOVE_PINCH), *((kind.capitalize(), _FILLS[kind]) for kind in kinds)]
+    entries += [entry for mark, entry in _MARKS.items() if mark in marks]
+    return [LegendEntry(name, colour, is_line=False) for name, colour in entries]
+
+
+def _details(unit: Row) -> str:
+    return (
+        f"{unit.name}: {amount(unit.duty_kw)} kW, {amount(unit.area_m2)} m²\n"
+        f"{unit.hot}: {unit.hot_in_c:z.1f} to {unit.hot_out_c:z.1f} °C\n"
+        f"{unit.cold}: {unit.cold_in_c:z.1f} to {unit.cold_out_c:z.1f} °C"
+    )
+
+
+def _degrees(temperature_c: float) -> str:
+    return f"{temperature_c:z.1f}".removesuffix(".0")
+
+
+def _short(name: str, most: int) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}…"
+
+
+def _text(content: str, **attributes: Any) -> str:
+    return _tag("text", escape(content), **attributes)
+
+
+def _tag(name: str, *children: str, **attributes: Any) -> str:
+    """Children are markup."""
+    values = {key: f"{value:g}" if isinstance(value, float) else value for key, value in attributes.items()}
+    listed = "".join(f' {key.replace("_", "-")}="{value}"' for key, value in values.items())
+    return f"<{name}{listed}>{''.join(children)}</{name}>"
