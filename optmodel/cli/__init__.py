@@ -5,17 +5,17 @@ import sys
 
 import typer
 
-from optmodel.cli import check, export, new, solve
+from optmodel.cli import check, export, new, pinch, solve
 from optmodel.cli.exits import Exit
 from optmodel.errors import InputError, OptmodelError
 
 app = typer.Typer(
-    help="How to run a heat plant, with a proven gap and an independent audit.",
+    help="How to run a heat plant and recover its heat, with a proven gap and an independent audit.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (solve.solve, check.check, new.new, export.export):
+for command in (solve.solve, check.check, new.new, pinch.pinch, export.export):
     app.command()(command)
 
 

@@ -16,6 +16,7 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in stores.tank.capacity_mwh=20. Repeatable."),
 ]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
 Extensions = Annotated[
     list[Path] | None,
     typer.Option("--extend", metavar="FILE.py", help="Call this file's extend(model). Repeatable."),
@@ -23,13 +24,17 @@ Extensions = Annotated[
 
 
 def load_with(file: Path, settings: list[str] | None) -> Instance:
+    return load(file, overrides_of(settings))
+
+
+def overrides_of(settings: list[str] | None) -> dict[str, Any]:
     overrides = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {setting}: write KEY=VALUE, as in stores.tank.capacity_mwh=20.")
         overrides[key.strip()] = parse_value(value)
-    return load(file, overrides)
+    return overrides
 
 
 def build_with(instance: Instance, extensions: list[Path] | None) -> Any:

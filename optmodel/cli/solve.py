@@ -1,18 +1,16 @@
 """`optmodel solve`"""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from optmodel.cli.exits import Exit, exit_status
-from optmodel.cli.options import Extensions, File, Settings, build_with, load_with
-from optmodel.errors import InputError
+from optmodel.cli.delivery import deliver
+from optmodel.cli.exits import exit_status
+from optmodel.cli.options import AsJson, Extensions, File, Settings, build_with, load_with
 from optmodel.solvers.control import Control
-from optmodel.studies.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, Result, new_control, solve_within
-from optmodel.studies.kinds import KINDS
+from optmodel.studies.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, new_control, solve_within
 
 
 def solve(
@@ -28,7 +26,7 @@ def solve(
     method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp for the plain model, or rules.")] = "auto",
     extend: Extensions = None,
     settings: Settings = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Solve an instance, audit the answer and write the report."""
     from optmodel.cli.progress import progress_display
@@ -43,28 +41,5 @@ def solve(
     with progress_display() as show:
         result = solve_within(problem, method, replace(control, listener=show))
     with Control().stopping_on_interrupt():  # A Ctrl-C meant for the search must not lose its answer.
-        _deliver(result, folder, as_json)
+        deliver(result, folder, as_json)
     raise typer.Exit(exit_status(result))
-
-
-def _deliver(result: Result, folder: Path, as_json: bool) -> None:
-    from rich.console import Console
-
-    from optmodel.report.files import summary_json
-    from optmodel.report.terminal import print_summary
-
-    if result.objective is None:
-        print(*result.warnings, result.explanation, sep="\n", file=sys.stderr)
-    if as_json:
-        print(summary_json(result))
-    elif result.objective is not None:
-        print_summary(result, KINDS[result.kind]().describe(result), Console())
-    try:
-        written = result.write(folder)
-    except InputError as error:
-        if exit_status(result) == Exit.SOLVED:
-            raise
-        print(error, file=sys.stderr)
-    else:
-        if result.objective is not None:
-            print(f"Report: {written.resolve()}", file=sys.stderr if as_json else sys.stdout)

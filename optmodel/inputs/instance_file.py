@@ -32,7 +32,8 @@ def read_document(path: Path) -> dict[str, Any]:
             raise InputError(f"{path}: is larger than {MOST_BYTES // 10**6} MB. Move the data to CSV files.")
         if is_table_file(path.name):
             raise InputError(
-                f"{path}: is a table. Name the .toml instance file; `optmodel new` copies one to start from."
+                f"{path}: is a table. Name the .toml instance file; `optmodel new` copies one to start from. "
+                "For a table of streams, run `optmodel pinch`."
             )
         text, _ = decode(path.read_bytes(), str(path))
     except FileNotFoundError:

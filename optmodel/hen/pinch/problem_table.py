@@ -120,15 +120,15 @@ def _with_soft_streams_cut(streams: Sequence[Stream], noise_kw: float) -> list[S
     sources, sinks = ([s for s in streams if s.soft and s.side == side] for side in ("hot", "cold"))
     levels_c = levels_of(spans_of(streams))
     useful_kw = _cascade_kw(hard, levels_c, 0)[0] - _cascade_kw([*hard, *sources], levels_c, 0)[0]
-    used = [*hard, *_first_heat(sources, useful_kw, noise_kw)]
+    used = [*hard, *first_heat(sources, useful_kw, noise_kw)]
 
     levels_c = levels_of(spans_of([*used, *sinks]))
     wanted_kw = heat_above_kw(spans_of(sinks), levels_c)
     spare_kw = (_cascade_kw(used, levels_c, 0) + wanted_kw[-1] - wanted_kw).min()
-    return [*used, *_first_heat(sinks, min(spare_kw, wanted_kw[-1]), noise_kw)]
+    return [*used, *first_heat(sinks, min(spare_kw, wanted_kw[-1]), noise_kw)]
 
 
-def _first_heat(streams: Sequence[Stream], heat_kw: float, noise_kw: float) -> list[Stream]:
+def first_heat(streams: Sequence[Stream], heat_kw: float, noise_kw: float) -> list[Stream]:
     """Streams of one side, cut at the one shifted temperature at which together they have exchanged `heat_kw`."""
     if not streams or heat_kw <= noise_kw:
         return []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from optmodel.errors import InputError
@@ -42,7 +42,7 @@ def find_blocks(table: Table, vocabulary: Vocabulary) -> list[Block]:
     blocks: list[Block] = []
     block, caption, row = None, "", 0
     while row < len(table.rows):
-        if header := _header_at(table, row, vocabulary):
+        if header := _header_at(table, row, vocabulary, is_first=not blocks):
             block, row = header
             blocks.append(block)
             continue
@@ -69,10 +69,11 @@ def _texts(table: Table, row: int) -> list[str]:
     return [" ".join(table.text(row, column).split()) for column in range(min(len(table.rows[row]), _MOST_COLUMNS))]
 
 
-def _header_at(table: Table, first: int, vocabulary: Vocabulary) -> tuple[Block, int] | None:
+def _header_at(table: Table, first: int, vocabulary: Vocabulary, is_first: bool) -> tuple[Block, int] | None:
     """The header that begins in this row, and the row after it."""
     top = _texts(table, first)
-    if sum(bool(recognise(0, [text], "", vocabulary)) for text in top if text and not is_number(text)) < 2:
+    words = [text for text in top if text and not is_number(text)]
+    if sum(fold(text).startswith("temp") or bool(recognise(0, [text], "", vocabulary)) for text in words) < 2:
         return None
     rows, units = [top], list[str]()
     end = first + 1
@@ -86,12 +87,12 @@ def _header_at(table: Table, first: int, vocabulary: Vocabulary) -> tuple[Block,
             break
         end += 1
     block = _block(table, first, rows, units, vocabulary)
-    is_header = all(key in block.columns for key in vocabulary.needed) and len(block.columns) > 1
-    return (block, end) if is_header and not any(is_number(top[c.index]) for c in _within(block, top)) else None
-
-
-def _within(block: Block, texts: Sequence[str]) -> Iterator[Column]:
-    return (column for column in block.columns.values() if column.index < len(texts))
+    if not all(key in block.columns for key in vocabulary.needed) or len(block.columns) < 2:
+        return None
+    above = {key: table.text(first, column.index) for key, column in block.columns.items()}
+    # Further down, an "In" among the scratch cells beside another table's header makes no table of streams.
+    is_scratch = not is_first and not above[vocabulary.needed[0]]
+    return None if is_scratch or any(map(is_number, above.values())) else (block, end)
 
 
 def _holds_units(texts: Sequence[str]) -> bool:

@@ -1,0 +1,178 @@
+"""The report of pinch targets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from optmodel.report.page import Block, KeyFigure, Page, Section, Table
+from optmodel.report.pinch_charts import Power, area_chart, composite_chart, grand_composite_chart, scan_chart
+from optmodel.report.quantities import Number, amount, decimals_for
+from optmodel.result import Findings
+
+
+def describe(findings: Findings) -> Page:
+    streams = findings.tables["streams"]
+    power = Power.suiting(streams.groupby("side")["duty_kw"].sum().max())
+    curves = (
+        [composite_chart(findings, power), grand_composite_chart(findings, power)] if streams["used_kw"].any() else []
+    )
+    sections = [
+        Section("Curves", curves),
+        Section("Utilities", list(utility_blocks(findings, power))),
+        Section("What the approach costs", list(scan_blocks(findings, power))),
+        Section("Each zone on its own", list(zone_blocks(findings, power))),
+        Section("Streams", [stream_table(findings, power), *reading_tables(findings)]),
+    ]
+    return Page(
+        headline=headline(findings, power),
+        lead=" ".join(lead(findings, power)),
+        scope=scope(findings),
+        figures=list(key_figures(findings, power)),
+        sections=[section for section in sections if section.blocks],
+    )
+
+
+def headline(findings: Findings, power: Power) -> str:
+    hot, cold = (
+        f"{power.text(kw)} of {work}" if (kw := findings.details[f"{side}_utility_kw"]) else f"no {work}"
+        for side, work in (("hot", "heating"), ("cold", "cooling"))
+    )
+    return f"With the best heat recovery, these streams need {hot} and {cold}."
+
+
+def lead(findings: Findings, power: Power) -> Iterator[str]:
+    details = findings.details
+    pinches_c, approach_k = details["pinch_shifted_c"], details["approach_k"]
+    if not (details["hot_utility_kw"] and details["cold_utility_kw"]):
+        yield "This is a threshold problem: it does without utility on at least one side."
+    elif len(pinches_c) > 1:
+        yield f"There are pinches at {_temperatures(pinches_c)} °C (shifted). No heat should pass any of them."
+    elif pinches_c:
+        where = f"{_temperatures(pinches_c)} °C (shifted)"
+        if approach_k:
+            hot_c, cold_c = pinches_c[0] + approach_k / 2, pinches_c[0] - approach_k / 2
+            where = f"{_temperatures([hot_c])} °C for hot streams and {_temperatures([cold_c])} °C for cold ones"
+        yield f"The pinch is at {where}. Heating below it, cooling above it and heat passed across it waste utility."
+    if details["recovered_kw"]:
+        yield f"Whatever heating the site uses beyond {power.text(details['hot_utility_kw'])} could be saved."
+
+
+def scope(findings: Findings) -> str:
+    details, sides = findings.details, findings.tables["streams"]["side"]
+    approach = (
+        "each with its own approach" if details["approach_k"] is None else f"{details['approach_k']:g} K approach"
+    )
+    period = f", period {details['period']}" if details["period"] else ""
+    return f"{(sides == 'hot').sum()} hot and {(sides == 'cold').sum()} cold streams, {approach}{period}"
+
+
+def key_figures(findings: Findings, power: Power) -> Iterator[KeyFigure]:
+    details = findings.details
+    yield KeyFigure("Least heating", power.number(details["hot_utility_kw"]), power.unit)
+    yield KeyFigure("Least cooling", power.number(details["cold_utility_kw"]), power.unit)
+    yield KeyFigure("Heat recovered", power.number(details["recovered_kw"]), power.unit)
+    if pinches_c := details["pinch_shifted_c"]:
+        others = f"also at {_temperatures(pinches_c[1:])} °C" if pinches_c[1:] else ""
+        yield KeyFigure("Pinch, shifted", Number(pinches_c[0], 1), "°C", others)
+    if (cost := details["utility_cost_per_year"]) is not None:
+        yield KeyFigure("Utility cost", amount(cost), f"{findings.currency} a year")
+    if details["area_m2"]:
+        yield KeyFigure("Area target", amount(details["area_m2"]), "m²", "with heaters and coolers")
+    elif details["recovery_area_m2"]:
+        yield KeyFigure("Area target", amount(details["recovery_area_m2"]), "m²", "without heaters and coolers")
+    note = f"with heaters and coolers; {details['fewest_units']} if heat may cross a pinch"
+    yield KeyFigure("Fewest exchangers", Number(details["fewest_units_at_target"]), note=note)
+
+
+def utility_blocks(findings: Findings, power: Power) -> Iterator[Block]:
+    if "utilities" not in findings.tables:
+        return
+    table, cost = findings.tables["utilities"], findings.details["utility_cost_per_year"]
+    rows = table.sort_values(["side", "supply_c"], ascending=False).itertuples()
+    width, decimals = 5 if cost is None else 6, decimals_for(table["cost_per_year"].abs().max())
+    yield Table(
+        "The mix nearest to the pinch" if cost is None else "The cheapest mix",
+        ["Utility", "Side", "Supply, °C", "Return, °C", f"Duty, {power.unit}", f"{findings.currency} a year"][:width],
+        [
+            [
+                *(row.name, row.side, Number(row.supply_c, 1), Number(row.target_c, 1)),
+                *(power.number(row.duty_kw), Number(row.cost_per_year, decimals)),
+            ][:width]
+            for row in rows
+        ],
+        total=[] if cost is None else ["Total", "", "", "", "", Number(cost, decimals)],
+    )
+
+
+def scan_blocks(findings: Findings, power: Power) -> Iterator[Block]:
+    if "approach_scan" not in findings.tables:
+        return
+    scan = findings.tables["approach_scan"]
+    has_areas = bool((scan["recovery_area_m2"] > 0).any())
+    yield scan_chart(findings, power)
+    if has_areas:
+        yield area_chart(findings)
+    width, decimals = 4 + has_areas, decimals_for(scan["recovery_area_m2"].fillna(0).max())
+    yield Table(
+        "With one approach for all streams",
+        ["Approach, K", f"Heating, {power.unit}", f"Cooling, {power.unit}", "Pinch, °C", "Recovery area, m²"][:width],
+        [
+            [
+                *(Number(row.approach_k, 1), power.number(row.hot_utility_kw), power.number(row.cold_utility_kw)),
+                *(Number(row.pinch_shifted_c, 1), Number(row.recovery_area_m2, decimals)),
+            ][:width]
+            for row in scan.itertuples()
+        ],
+    )
+
+
+def zone_blocks(findings: Findings, power: Power) -> Iterator[Block]:
+    if "zones" not in findings.tables:
+        return
+    zones = findings.tables["zones"].sort_values("hot_utility_kw", ascending=False, kind="stable")
+    columns = ["hot_utility_kw", "cold_utility_kw", "recovered_kw"]
+    apart_kw = zones["hot_utility_kw"].sum()
+    yield (
+        f"If no heat passes between zones, they need {power.text(apart_kw)} of heating. "
+        f"Piping between them can save up to {power.text(apart_kw - findings.details['hot_utility_kw'])}."
+    )
+    yield Table(
+        "Targets by zone",
+        ["Zone", *(f"{label}, {power.unit}" for label in ("Heating", "Cooling", "Recovered")), "Pinch, °C"],
+        [
+            [
+                row["zone"] or "No zone",
+                *(power.number(row[column]) for column in columns),
+                Number(row["pinch_shifted_c"] if row["hot_utility_kw"] and row["cold_utility_kw"] else None, 1),
+            ]
+            for row in zones.to_dict("records")
+        ],
+        total=["Total", *(power.number(zones[column].sum()) for column in columns), ""],
+    )
+
+
+def stream_table(findings: Findings, power: Power) -> Table:
+    streams = findings.tables["streams"].sort_values("side", ascending=False, kind="stable")
+    width = 6 + int(streams["soft"].any())
+    return Table(
+        "As they were read",
+        ["Stream", "Side", "Supply, °C", "Target, °C", f"Duty, {power.unit}", "Share, K", "Soft: stops at, °C"][:width],
+        [
+            [
+                *(row.name, row.side, Number(row.supply_c, 1), Number(row.target_c, 1), power.number(row.duty_kw)),
+                *(Number(row.approach_share_k, 1), Number(row.reached_c if row.soft else None, 1)),
+            ][:width]
+            for row in streams.itertuples()
+        ],
+    )
+
+
+def reading_tables(findings: Findings) -> Iterator[Table]:
+    for title, reading in findings.details["readings"].items():
+        if "file" in reading:
+            yield Table(f"Source of the {title}", ["What", "Read from"], [list(entry) for entry in reading.items()])
+
+
+def _temperatures(values_c: list[float]) -> str:
+    *first, last = (f"{round(value_c, 2):zg}" for value_c in values_c)
+    return f"{', '.join(first)} and {last}" if first else last
