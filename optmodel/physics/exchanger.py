@@ -20,11 +20,11 @@ def log_mean(a: Quantity, b: Quantity) -> Quantity:
     The log mean of a and b is that of their roots times the arithmetic mean of their roots (Carlson, 1972).
     Six such steps leave two nearly equal numbers, so that the result is exact to 1e-7 up to a ratio of 1000.
     """
-    mean = 1
+    ratio, mean = a / b, b / (6 * 2**_HALVINGS)
     for halving in range(1, _HALVINGS + 1):
-        root_a, root_b = a ** (0.5**halving), b ** (0.5**halving)
-        mean = mean * (root_a + root_b) / 2
-    return mean * ((root_a + root_b) / 2 + 2 * (root_a * root_b) ** 0.5) / 3
+        root = ratio ** (0.5**halving)
+        mean = mean * (1 + root)
+    return mean * (1 + 4 * ratio ** (0.5 ** (_HALVINGS + 1)) + root)
 
 
 def larger(a: Quantity, b: Quantity) -> Quantity:

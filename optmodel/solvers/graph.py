@@ -5,11 +5,10 @@ Variables and mutable parameters both become symbols, so that a graph outlives a
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import casadi
@@ -82,14 +81,14 @@ class Graph:
         visitor = nodes.StreamBasedExpressionVisitor(
             initializeWalker=self._enter, beforeChild=lambda _, child, __: self._enter(child), exitNode=_combine
         )
-        term = Term(casadi.SX(visitor.walk_expression(expression)), frozenset(self._met))
+        term = Term(visitor.walk_expression(expression), frozenset(self._met))
         self._met = outer
         return term
 
     def _enter(self, node: Any) -> tuple[bool, Any]:
         """Whether to descend into a node, and if not, what stands for it."""
         if type(node) in native_numeric_types or isinstance(node, bool):
-            return False, float(node)
+            return False, casadi.SX(float(node))
         if id(node) in self._terms:
             term = self._terms[id(node)]
         elif not hasattr(node, "is_expression_type"):
@@ -108,7 +107,7 @@ class Graph:
         elif node.is_variable_type() or (node.is_parameter_type() and not node.is_constant()):
             term = self._terms[id(node)] = self._new_leaf(node)
         else:  # A constant, or a unit of measure.
-            return False, float(node())
+            return False, casadi.SX(float(node()))
         self._met |= term.leaves
         return False, term.symbol
 
@@ -157,19 +156,25 @@ _FUNCTIONS = {
         *("exp", "log", "log10", "sqrt", "ceil", "floor"),
         *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
     )
-} | {"abs": casadi.fabs}
+} | {"abs": partial(casadi.SX.unary, casadi.OP_FABS)}
+
+
+def _folding(code: int) -> Callable[..., Any]:
+    """CasADi's overloaded operators take ten times as long, most of it to find out the types."""
+    return lambda *operands: reduce(partial(casadi.SX.binary, code), operands)
+
 
 # Pyomo's linear, monomial and parameter-only nodes are subclasses of these.
 _OPERATIONS: dict[type, Callable[..., Any]] = {
-    nodes.SumExpression: lambda *terms: sum(terms, 0.0),
-    nodes.ProductExpression: lambda *factors: math.prod(factors),
-    nodes.DivisionExpression: operator.truediv,
-    nodes.PowExpression: operator.pow,
-    nodes.NegationExpression: operator.neg,
+    nodes.SumExpression: lambda *terms: _folding(casadi.OP_ADD)(*terms) if terms else casadi.SX(0.0),
+    nodes.ProductExpression: _folding(casadi.OP_MUL),
+    nodes.DivisionExpression: _folding(casadi.OP_DIV),
+    nodes.PowExpression: _folding(casadi.OP_POW),
+    nodes.NegationExpression: partial(casadi.SX.unary, casadi.OP_NEG),
     nodes.EqualityExpression: operator.eq,
     nodes.Expr_ifExpression: casadi.if_else,
-    MaxExpression: lambda *terms: reduce(casadi.fmax, terms),
-    MinExpression: lambda *terms: reduce(casadi.fmin, terms),
+    MaxExpression: _folding(casadi.OP_FMAX),
+    MinExpression: _folding(casadi.OP_FMIN),
 }
 
 
