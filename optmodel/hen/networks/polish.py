@@ -3,36 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any
 
 import pyomo.core as pyo
 
-from optmodel.hen.networks.network import Network, Place, Unit
+from optmodel.hen.networks.network import Network, Place
 from optmodel.hen.networks.rating import Rating
 from optmodel.hen.networks.site import Site
 from optmodel.hen.networks.superstructure import build_superstructure, load_network_into, network_of
 from optmodel.hen.networks.superstructure.amendments import added_variables, admits, has_all_rules
-from optmodel.hen.networks.superstructure.descent import Descent, hold_flows, start_differences
 from optmodel.hen.networks.superstructure.edits import Conflict, Edits, range_of
-from optmodel.hen.networks.superstructure.layout import Layout, Slot
-from optmodel.hen.networks.superstructure.values import assign, flow_values, hardware_values
+from optmodel.hen.networks.superstructure.polisher import Polisher, Trial
+from optmodel.hen.networks.superstructure.values import assign
 from optmodel.solvers.compiler import only_objective
 from optmodel.solvers.control import Control
-
-_VANISHING = 1e-4
-"""A duty below this share of the most that its place could take is one that Ipopt wants to be rid of."""
-_ROUNDS = 6
 
 
 def polish(site: Site, network: Network, control: Control) -> Network | None:
     """The best sound network near this one, with no more units or enlargements. Never worse than a sound start."""
     homes = [site.shells[unit.shell].place for unit in network if unit.shell in site.shells]
     model = build_superstructure(site, [*(unit.place for unit in network), *homes])
-    best = _Polisher(model, site, control).best_from(network)
+    best = Polisher(model, site, control).best_from(network)
     return best.network if best.is_valid else None
 
 
@@ -49,137 +41,8 @@ def polish_in(model: pyo.Block, site: Site, network: Network, control: Control) 
     return best.network, best.objective
 
 
-@dataclass(frozen=True)
-class _Trial:
-    network: Network
-    objective: float = math.inf
-    added_values: tuple[tuple[Any, float], ...] = ()
-    """Of the variables that a user added."""
-
-    @property
-    def is_valid(self) -> bool:
-        return self.objective < math.inf
-
-
-class _Polisher:
-    def __init__(self, model: pyo.Block, site: Site, control: Control) -> None:
-        self.model, self.site, self.control = model, site, control
-        self.layout: Layout = model.layout
-        self.descent = Descent(model, control)
-
-    def best_from(self, start: Network) -> _Trial:
-        if not all(self._has_room_for(unit) for unit in start):
-            return _Trial(start)
-        enlarged = self._affordable(self._enlargements(start), start)
-        best, network = self.judged(start), self._within_streams(start)
-        for _ in range(_ROUNDS):
-            latest = self.solved(network, enlarged)
-            best = _better(latest, best)
-            network = self._pruned(latest.network)
-            needed = [place for place in self._enlargements(network, _VANISHING) if place in enlarged]
-            if network == latest.network and (len(needed) == len(enlarged) or not latest.is_valid):
-                break
-            enlarged = needed
-        return self._with_fewer_enlargements(best) if best.is_valid else best
-
-    def judged(self, network: Network) -> _Trial:
-        rating = Rating(self.site, network)
-        return _Trial(network, rating.annual_cost if rating.is_sound else math.inf)
-
-    def solved(self, network: Network, enlarged: list[Place]) -> _Trial:
-        """Where Ipopt ends, valid or not."""
-        with Edits() as edits, suppress(Conflict):
-            self.hold(edits, network, enlarged)
-            self.descend(edits)
-            network = network_of(self.model, self.site)
-        return self.judged(network)
-
-    def descend(self, edits: Edits) -> None:
-        self.descent.run(edits)
-
-    def hold(self, edits: Edits, network: Network, enlarged: list[Place]) -> None:
-        """Start from the network, with its structure fixed."""
-        model, rating = self.model, Rating(self.site, network)
-        for variable, value in chain(flow_values(model, self.site, network), hardware_values(model, rating, enlarged)):
-            if variable.is_integer():
-                edits.fix(variable, value)
-            elif not variable.fixed:
-                variable.set_value(value, skip_validation=True)
-        hold_flows(edits, model)
-        start_differences(model)
-
-    def _has_room_for(self, unit: Unit) -> bool:
-        if unit.place not in self.layout.slots_at:
-            return False
-        periods = {slot.period for slot in self.layout.slots_at[unit.place]}
-        flows = all(period.name in periods for period, kw in zip(self.site.periods, unit.duty_kw, strict=True) if kw)
-        return flows and (unit.shell not in self.site.shells or (unit.shell, *unit.place) in self.model.moves)
-
-    def _enlargements(self, network: Network, least_share: float = 0.0) -> list[Place]:
-        """The slightest first."""
-        shares = {
-            rated.unit.place: rated.bought_m2 / rated.area_m2
-            for rated in Rating(self.site, network).units
-            if rated.bought_m2 and rated.change != "new" and not self.site.shells[rated.unit.shell or ""].fixed
-        }
-        return sorted((place for place in shares if shares[place] > least_share), key=shares.__getitem__)
-
-    def _affordable(self, enlarged: list[Place], network: Network) -> list[Place]:
-        """Without the slightest of them, if they make too many changes."""
-        rating, limit = Rating(self.site, network), self.site.limits.changes
-        if limit is None or getattr(self.model, "changes_limit", None) is None or not self.model.changes_limit.active:
-            return enlarged
-        counted = {rated.unit.place for rated in rating.units if rated.change == "enlarged"}
-        excess = rating.changes - len(counted.difference(enlarged)) - limit
-        spared = [place for place in enlarged if place in counted][: max(excess, 0)]
-        return [place for place in enlarged if place not in spared]
-
-    def _with_fewer_enlargements(self, best: _Trial) -> _Trial:
-        """Ipopt does not see the fixed cost. Where that is most of an enlargement, doing without may pay."""
-        law = self.site.added_area_cost
-        while enlarged := self._enlargements(best.network):
-            slightest = next(r for r in Rating(self.site, best.network).units if r.unit.place == enlarged[0])
-            if law.cost(slightest.bought_m2) > 2 * law.fixed:
-                break
-            trial = self.solved(best.network, enlarged[1:])
-            if trial.objective >= best.objective or len(self._enlargements(trial.network)) >= len(enlarged):
-                break
-            best = trial
-        return best
-
-    def _within_streams(self, network: Network) -> Network:
-        """Scaled down where it takes more heat than a stream has, which would put the start off the curves."""
-
-        def scale(name: str, p: int) -> float:
-            stream = self.site.periods[p].streams.get(name)
-            taken_kw = sum(unit.duty_kw[p] for unit in network if name in unit.place[:2])
-            return stream.duty_kw / taken_kw if stream and taken_kw > stream.duty_kw else 1.0
-
-        def scaled(unit: Unit) -> tuple[float, ...]:
-            return tuple(kw * min(scale(name, p) for name in unit.place[:2]) for p, kw in enumerate(unit.duty_kw))
-
-        return tuple(replace(unit, duty_kw=scaled(unit)) for unit in network)
-
-    def _pruned(self, network: Network) -> Network:
-        """Without its vanishing duties. A new unit that has none left goes; a shell stays at home, bypassed."""
-        units, taken = [], {unit.place for unit in network}
-        for unit in network:
-            unit = replace(unit, duty_kw=tuple(self._lasting_duties_kw(unit)))
-            shell = self.site.shells.get(unit.shell or "")
-            if any(unit.duty_kw) or range_of(self.model.exists[unit.place])[0] > 0:
-                units.append(unit)
-            elif shell:
-                may_return = shell.place not in taken and shell.place in self.layout.slots_at
-                units.append(replace(unit, place=shell.place) if may_return else unit)
-        return tuple(units)
-
-    def _lasting_duties_kw(self, unit: Unit) -> Iterator[float]:
-        for period, kw in zip(self.site.periods, unit.duty_kw, strict=True):
-            yield kw if kw and kw > _VANISHING * self.layout.most_kw(Slot(*unit.place, period.name)) else 0.0
-
-
-class _UsersPolisher(_Polisher):
-    """The model is the judge, not the rating."""
+class _UsersPolisher(Polisher):
+    """The model judges each trial."""
 
     def __init__(self, model: pyo.Block, site: Site, control: Control) -> None:
         super().__init__(model, site, control)
@@ -187,16 +50,56 @@ class _UsersPolisher(_Polisher):
         self.objective = only_objective(model)
         self.added = added_variables(model)
 
-    def judged(self, network: Network) -> _Trial:
+    def judged(self, network: Network) -> Trial:
         if self.must_be_sound and not Rating(self.site, network).is_sound:
-            return _Trial(network)
-        if not admits(self.model, self.site, network):
-            return _Trial(network)
-        value = pyo.value(self.objective, exception=False)
+            return Trial(network)
+        value = pyo.value(self.objective, exception=False) if admits(self.model, self.site, network) else None
         if value is None:
-            return _Trial(network)
-        return _Trial(network, self.objective.sense * value, tuple((v, v.value) for v in self.added))
+            return Trial(network)
+        return Trial(network, self.objective.sense * value, tuple((added, added.value) for added in self.added))
 
+    def solved(self, network: Network, enlarged: list[Place]) -> Trial:
+        """The model may meet a constraint with area that no duty needs. A network cannot, so that is then barred."""
+        trial, governing = self._solved(network, enlarged, [])
+        return self._solved(trial.network, enlarged, governing)[0] if governing and not trial.is_valid else trial
 
-def _better(one: _Trial, other: _Trial) -> _Trial:
-    return one if one.objective <= other.objective else other
+    def _solved(self, network: Network, enlarged: list[Place], tight: list[Any]) -> tuple[Trial, list[Any]]:
+        """With the `tight` rows as equations. Also returns the rows that set the bought areas, if Ipopt succeeds."""
+        governing = []
+        with Edits() as edits, suppress(Conflict):
+            for row in tight:
+                edits.restate(row, row.expr.args[0] == row.expr.args[1])
+            self.hold(edits, network, enlarged)
+            switches = self._relaxed_switches(edits)
+            if self.descent.run(edits) and all(self._round(edits, switch) for switch in switches):
+                governing = self._governing_area_rows()
+            network = network_of(self.model, self.site)
+        return self.judged(network), governing
+
+    def _relaxed_switches(self, edits: Edits) -> list[Any]:
+        switches = [variable for variable in self.added if not variable.fixed and not variable.is_continuous()]
+        for switch in switches:
+            bounds = range_of(switch)
+            edits.set(switch, "domain", pyo.Reals)
+            edits.narrow(switch, *bounds)
+        return switches
+
+    def _round(self, edits: Edits, switch: Any) -> bool:
+        """Fix a user's integer at the nearer whole number, or where that fails, at the other."""
+        relaxed = switch.value or 0
+        for whole in sorted({math.floor(relaxed), math.ceil(relaxed)}, key=lambda whole: abs(whole - relaxed)):
+            with Edits() as attempt, suppress(Conflict):
+                attempt.fix(switch, whole)
+                if abs(whole - relaxed) < 1e-9 or self.descent.run(attempt):
+                    edits.push(attempt.pop_all())
+                    return True
+        return False
+
+    def _governing_area_rows(self) -> list[Any]:
+        """For each place with bought area, the row of the period that needs the most."""
+        model, rows = self.model, []
+        for place, slots in self.layout.slots_at.items():
+            if model.new[place].value or (place in model.enlarged and model.enlarged[place].value):
+                own = (model.enough_area[slot] for slot in slots if slot in getattr(model, "enough_area", ()))
+                rows += sorted((row for row in own if row.active), key=lambda row: row.uslack())[:1]
+        return rows

@@ -33,6 +33,11 @@ def added_variables(model: pyo.Block) -> list[Any]:
     return [entry for variable in added for entry in variable.values()]
 
 
+def added_rows(model: pyo.Block) -> list[Any]:
+    added = (rule for rule in model.component_objects(pyo.Constraint, active=True) if rule.name not in model._rules)
+    return [row for rule in added for row in rule.values() if row.active]
+
+
 def closed_places(model: pyo.Block) -> set[Place]:
     """Where `exists`, or the duty of every period, is fixed or bounded to 0."""
     layout: Layout = model.layout
@@ -49,6 +54,8 @@ def closed_places(model: pyo.Block) -> set[Place]:
 
 def admits(model: pyo.Block, site: Site, network: Network) -> bool:
     """Load the network, and tell whether it meets every bound, fixed value and constraint."""
+    if any(not v.is_continuous() and (v.value or 0) != round(v.value or 0) for v in added_variables(model)):
+        return False
     for variable, value in network_values(model, site, network):
         lower, upper = range_of(variable)
         if not (_is_below(lower, value) and _is_below(value, upper)):

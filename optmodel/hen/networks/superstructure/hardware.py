@@ -94,6 +94,7 @@ def _add_fates(model: pyo.Block, layout: Layout) -> None:
     sum(stands[place]) + removed = 1
     kept <= stands[home]
     kept <= 1 - enlarged[home]
+    kept >= stands[home] - enlarged[home]
     """
     shells, places_of = layout.site.shells, defaultdict(list)
     for name, *place in model.moves:
@@ -113,6 +114,10 @@ def _add_fates(model: pyo.Block, layout: Layout) -> None:
     @model.Constraint(at_home)
     def kept_as_it_is(model: pyo.Block, name: str) -> Relation:
         return model.kept[name] <= 1 - model.enlarged[shells[name].place]
+
+    @model.Constraint(at_home)
+    def kept_unless_changed(model: pyo.Block, name: str) -> Relation:
+        return model.kept[name] >= model.stands[name, *shells[name].place] - model.enlarged[shells[name].place]
 
 
 def _add_fixed_duties(model: pyo.Block, layout: Layout) -> None:
