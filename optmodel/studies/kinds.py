@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -64,5 +64,49 @@ def _tank_design() -> Study:
     return Study(TankSpec, load_tank, build_model, solve_tank, describe, ("auto",), ("casadi",))
 
 
-KINDS: dict[str, Callable[[], Study]] = {"dispatch": _dispatch, "sizing": _sizing, "tank-design": _tank_design}
+@cache
+def _pinch() -> Study:
+    from optmodel.hen.pinch.study import PinchSpec, build_pinch, load_pinch, solve_pinch
+    from optmodel.report.pinch import describe
+
+    return Study(PinchSpec, load_pinch, build_pinch, solve_pinch, describe, ("auto",), ("highspy",))
+
+
+@cache
+def _min_matches() -> Study:
+    from optmodel.hen.matches.study import MatchesSpec, build_matches, load_matches, solve_matches
+    from optmodel.report.matches import describe
+
+    return Study(MatchesSpec, load_matches, build_matches, solve_matches, describe, ("auto", "milp"), ("highspy",))
+
+
+@cache
+def _water_tanks() -> Study:
+    from optmodel.hen.water.study import WaterSpec, build_water, load_water, solve_water
+    from optmodel.report.water_tanks import describe
+
+    return Study(WaterSpec, load_water, build_water, solve_water, describe, ("auto",), ("highspy",))
+
+
+@cache
+def _network(retrofit: bool) -> Study:
+    from optmodel.hen.networks.instance import load_network
+    from optmodel.hen.networks.schema import RetrofitSpec, SynthesisSpec
+    from optmodel.hen.networks.study import build_network, solve_network
+    from optmodel.report.network import describe
+
+    schema, solvers = RetrofitSpec if retrofit else SynthesisSpec, ("highspy", "casadi", "numba")
+    return Study(schema, load_network, build_network, solve_network, describe, ("auto", "milp"), solvers)
+
+
+KINDS: dict[str, Callable[[], Study]] = {
+    "dispatch": _dispatch,
+    "sizing": _sizing,
+    "tank-design": _tank_design,
+    "pinch": _pinch,
+    "min-matches": _min_matches,
+    "hen-synthesis": partial(_network, False),
+    "hen-retrofit": partial(_network, True),
+    "water-tanks": _water_tanks,
+}
 """Each entry imports its study when called, so that no kind pays for another's libraries."""

@@ -142,7 +142,7 @@ class Rating:
             for p, kw in enumerate(unit.duty_kw)
         )
         needed_m2, piping = max((w.area_m2 for w in working if w), default=0.0), site.piping_cost(hot, cold)
-        if unit.shell not in site.shells:
+        if unit.shell is None or unit.shell not in site.shells:
             investment = site.costs.new_exchanger.cost(needed_m2) + piping
             return RatedUnit(unit, working, needed_m2, needed_m2, needed_m2, "new", investment)
         shell = site.shells[unit.shell]

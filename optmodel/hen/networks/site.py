@@ -95,7 +95,7 @@ class Site:
         link = self._link(place.hot, place.cold)
         shares_k = self._partners[place.hot].approach_share_k + self._partners[place.cold].approach_share_k
         approach_k = max(shares_k + (link.extra_approach_k if link else 0), LEAST_APPROACH_K)
-        if shell in self.shells and self.shells[shell].place == place:
+        if shell is not None and shell in self.shells and self.shells[shell].place == place:
             return min(approach_k, self.shells[shell].approach_k)
         return approach_k
 

@@ -1,0 +1,1 @@
+"""The search for a structure: simulated annealing, compiled with Numba, between rounds of Ipopt."""
