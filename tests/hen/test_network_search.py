@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import pairwise
 
 import pyomo.core as pyo
 import pytest
@@ -45,7 +46,12 @@ def retrofit(**keys):
     exchangers = [{"name": f"on {s}", "hot": s, "cold": "water"} for s in ("H1", "H2")]
     exchangers += [{"name": f"on {s}", "hot": "steam", "cold": s} for s in ("C1", "C2")]
     costs = {"new_exchanger": {"fixed": 1000, "per_area": 1e-3}, "move": 5000}
-    return synthesis(*streams) | {"kind": "hen-retrofit", "exchangers": exchangers, "costs": costs} | keys
+    forbidden = [{"hot": "H1", "cold": "C2"}]
+    return (
+        synthesis(*streams, forbidden=forbidden)
+        | {"kind": "hen-retrofit", "exchangers": exchangers, "costs": costs}
+        | keys
+    )
 
 
 def designed(problem, **options):
@@ -158,9 +164,7 @@ def random_site(seed):
     for name in ("H1", "H2", "H3", "C1", "C2", "C3"):
         edges = sorted((rng.uniform(40, 250) for _ in range(rng.choice([2, 3]))), reverse=name < "H")[::-1]
         side = "hot" if name > "H" else "cold"
-        streams += [
-            stream(name, a, b, rng.uniform(2, 20), soft=name == "H3") for a, b in zip(edges, edges[1:], strict=False)
-        ]
+        streams += [stream(name, a, b, rng.uniform(2, 20), soft=name == "H3") for a, b in pairwise(edges)]
         if rng.random() < 0.3:
             streams.append({"name": name, "supply_c": edges[-1], "target_c": edges[-1], "duty_kw": 300, "side": side})
     periods = [{"name": "a", "hours": 5000}, {"name": "b", "hours": 3000}] * (seed % 2)
@@ -197,7 +201,7 @@ def test_every_network_that_annealing_keeps_is_sound_and_costs_what_it_reckons(s
 
 
 def test_the_same_seed_gives_the_same_network_on_any_number_of_cores(monkeypatch):
-    instance = optmodel.load(examples()["aromatics-9"], {"search.effort": 0.005})
+    instance = optmodel.load(examples()["aromatics"], {"search.effort": 0.005})
     first = designed(instance)
     monkeypatch.setattr("optmodel.solvers.parallel.CORES", 1)
     assert designed(instance).tables["network"].equals(first.tables["network"])
@@ -210,7 +214,7 @@ def test_with_no_time_at_all_the_network_stays_as_it_is():
 
 def test_yee_and_grossmann():
     """MINLPLib's 154,895.93 adds 0.01 K to every log mean. So must this network, to cost the same."""
-    result = designed(optmodel.load(examples()["yee-grossmann-4"]))
+    result = designed(optmodel.load(examples()["yee-grossmann"]))
     capital = 0
     for unit in result.tables["network"].itertuples():
         a, b = unit.hot_in_c - unit.cold_out_c, unit.hot_out_c - unit.cold_in_c

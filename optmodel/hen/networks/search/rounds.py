@@ -69,7 +69,7 @@ class _Search:
         self.site, self.closed, self.pool = site, frozenset(closed), Pool(site)
         self.random, effort = random.Random(site.spec.search.seed), site.spec.search.effort
         self.start = site.baseline or Packing(site, closed).without_recovery()
-        self.pool.add([self.start])
+        self.pool.add([self._known_units(self.start)])
         self.polished: dict[Structure, float] = {}
         streams, periods = len(site.streams), len(site.periods)
         affordable = effort * _WORK / ((1 + streams / 40) * (1 + periods) / 2)
