@@ -51,10 +51,14 @@ def periods_of(spec: ProcessSpec) -> list[str]:
     return list(dict.fromkeys(row.period for row in spec.streams if row.period is not None))
 
 
+def _periods_or_year(spec: ProcessSpec) -> list[str | None]:
+    return [*periods_of(spec)] or [None]
+
+
 def _contents(spec: ProcessSpec) -> dict[str, dict[str, str]]:
     """Sums that an engineer can hold against the source."""
     contents = {}
-    for period in periods_of(spec) or [None]:
+    for period in _periods_or_year(spec):
         streams, sums = streams_of(spec, period), {}
         for side in ("hot", "cold"):
             own = [stream for stream in streams if stream.side == side]
@@ -68,7 +72,7 @@ def _contents(spec: ProcessSpec) -> dict[str, dict[str, str]]:
 
 def _doubts(spec: ProcessSpec) -> Iterator[str]:
     given = dict.fromkeys(row.name for row in spec.streams)
-    flowing = dict.fromkeys(s.name for period in periods_of(spec) or [None] for s in streams_of(spec, period))
+    flowing = dict.fromkeys(s.name for period in _periods_or_year(spec) for s in streams_of(spec, period))
     if numbered := [name for name in flowing if name not in given]:
         yield (
             "Some rows share a name, but differ in zone or side, or their temperatures do not join. "

@@ -4,8 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from optmodel.report.page import Block, KeyFigure, Page, Section, Table
-from optmodel.report.pinch_charts import Power, area_chart, composite_chart, grand_composite_chart, scan_chart
+from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
+from optmodel.report.pinch_charts import (
+    Power,
+    area_chart,
+    composite_chart,
+    grand_composite_chart,
+    inner_pinches_c,
+    scan_chart,
+)
 from optmodel.report.quantities import Number, amount, decimals_for
 from optmodel.result import Findings
 
@@ -18,7 +25,7 @@ def describe(findings: Findings) -> Page:
     )
     sections = [
         Section("Curves", curves),
-        Section("Utilities", list(utility_blocks(findings, power))),
+        Section("What it takes", [*utility_blocks(findings, power), hardware_table(findings)]),
         Section("What the approach costs", list(scan_blocks(findings, power))),
         Section("Each zone on its own", list(zone_blocks(findings, power))),
         Section("Streams", [stream_table(findings, power), *reading_tables(findings)]),
@@ -42,9 +49,9 @@ def headline(findings: Findings, power: Power) -> str:
 
 def lead(findings: Findings, power: Power) -> Iterator[str]:
     details = findings.details
-    pinches_c, approach_k = details["pinch_shifted_c"], details["approach_k"]
-    if not (details["hot_utility_kw"] and details["cold_utility_kw"]):
-        yield "This is a threshold problem: it does without utility on at least one side."
+    pinches_c, approach_k = inner_pinches_c(findings), details["approach_k"]
+    if not pinches_c:
+        yield "This is a threshold problem: no pinch divides the streams."
     elif len(pinches_c) > 1:
         yield f"There are pinches at {_temperatures(pinches_c)} °C (shifted). No heat should pass any of them."
     elif pinches_c:
@@ -54,7 +61,8 @@ def lead(findings: Findings, power: Power) -> Iterator[str]:
             where = f"{_temperatures([hot_c])} °C for hot streams and {_temperatures([cold_c])} °C for cold ones"
         yield f"The pinch is at {where}. Heating below it, cooling above it and heat passed across it waste utility."
     if details["recovered_kw"]:
-        yield f"Whatever heating the site uses beyond {power.text(details['hot_utility_kw'])} could be saved."
+        beyond = f" beyond {power.text(hot_kw)}" if (hot_kw := details["hot_utility_kw"]) else ""
+        yield f"Whatever heating the site uses{beyond} could be saved."
 
 
 def scope(findings: Findings) -> str:
@@ -71,17 +79,22 @@ def key_figures(findings: Findings, power: Power) -> Iterator[KeyFigure]:
     yield KeyFigure("Least heating", power.number(details["hot_utility_kw"]), power.unit)
     yield KeyFigure("Least cooling", power.number(details["cold_utility_kw"]), power.unit)
     yield KeyFigure("Heat recovered", power.number(details["recovered_kw"]), power.unit)
-    if pinches_c := details["pinch_shifted_c"]:
+    if pinches_c := inner_pinches_c(findings):
         others = f"also at {_temperatures(pinches_c[1:])} °C" if pinches_c[1:] else ""
         yield KeyFigure("Pinch, shifted", Number(pinches_c[0], 1), "°C", others)
     if (cost := details["utility_cost_per_year"]) is not None:
         yield KeyFigure("Utility cost", amount(cost), f"{findings.currency} a year")
-    if details["area_m2"]:
-        yield KeyFigure("Area target", amount(details["area_m2"]), "m²", "with heaters and coolers")
-    elif details["recovery_area_m2"]:
-        yield KeyFigure("Area target", amount(details["recovery_area_m2"]), "m²", "without heaters and coolers")
-    note = f"with heaters and coolers; {details['fewest_units']} if heat may cross a pinch"
-    yield KeyFigure("Fewest exchangers", Number(details["fewest_units_at_target"]), note=note)
+
+
+def hardware_table(findings: Findings) -> Table:
+    details = findings.details
+    areas_m2 = {"Area in all, m²": details["area_m2"], "Area between process streams, m²": details["recovery_area_m2"]}
+    rows: list[list[Cell]] = [[label, amount(area_m2)] for label, area_m2 in areas_m2.items() if area_m2]
+    rows += [
+        ["Fewest exchangers, with heaters and coolers", Number(details["fewest_units_at_target"])],
+        ["The same, if heat may cross a pinch", Number(details["fewest_units"])],
+    ]
+    return Table("Estimates for a new network", ["Target", "Value"], rows)
 
 
 def utility_blocks(findings: Findings, power: Power) -> Iterator[Block]:
@@ -115,7 +128,9 @@ def scan_blocks(findings: Findings, power: Power) -> Iterator[Block]:
     width, decimals = 4 + has_areas, decimals_for(scan["recovery_area_m2"].fillna(0).max())
     yield Table(
         "With one approach for all streams",
-        ["Approach, K", f"Heating, {power.unit}", f"Cooling, {power.unit}", "Pinch, °C", "Recovery area, m²"][:width],
+        ["Approach, K", f"Heating, {power.unit}", f"Cooling, {power.unit}", "Shifted pinch, °C", "Recovery area, m²"][
+            :width
+        ],
         [
             [
                 *(Number(row.approach_k, 1), power.number(row.hot_utility_kw), power.number(row.cold_utility_kw)),
@@ -138,7 +153,7 @@ def zone_blocks(findings: Findings, power: Power) -> Iterator[Block]:
     )
     yield Table(
         "Targets by zone",
-        ["Zone", *(f"{label}, {power.unit}" for label in ("Heating", "Cooling", "Recovered")), "Pinch, °C"],
+        ["Zone", *(f"{label}, {power.unit}" for label in ("Heating", "Cooling", "Recovered")), "Shifted pinch, °C"],
         [
             [
                 row["zone"] or "No zone",

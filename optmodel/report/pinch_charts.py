@@ -59,12 +59,13 @@ def composite_chart(findings: Findings, power: Power) -> Chart:
         y_title="Temperature, °C",
         traces=traces,
         layout=_layout(shapes, labels),
-        note="Where the curves overlap, heat is recovered. The blue band is the least cooling, the red the least heating.",
+        wide=True,
+        note="Where the curves overlap, heat is recovered. The bands are the least cooling and the least heating.",
     )
 
 
 def grand_composite_chart(findings: Findings, power: Power) -> Chart:
-    curve, pinches_c = findings.tables["grand_composite_curve"], _inner_pinches_c(findings)
+    curve, pinches_c = findings.tables["grand_composite_curve"], inner_pinches_c(findings)
     traces = [_line("Process", curve["heat_kw"] / power.kw, curve["shifted_c"], INK, power.unit)]
     shapes = [_rule(xref="paper", x0=0, x1=1, y0=pinch_c, y1=pinch_c) for pinch_c in pinches_c]
     labels = [
@@ -86,6 +87,7 @@ def grand_composite_chart(findings: Findings, power: Power) -> Chart:
         y_title="Shifted temperature, °C",
         traces=traces,
         layout=_layout(shapes, labels),
+        wide=True,
         note="Above the pinch it shows how hot the heating must be; below, how hot the spare heat is.",
     )
 
@@ -118,8 +120,10 @@ def _scan_line(name: str, scan: pd.DataFrame, values: pd.Series, colour: str) ->
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": {"color": colour}, "yhoverformat": ",.1f"}
 
 
-def _inner_pinches_c(findings: Findings) -> list[float]:
+def inner_pinches_c(findings: Findings) -> list[float]:
     """Without the end at which a threshold problem needs no utility."""
+    if "grand_composite_curve" not in findings.tables:
+        return []
     details, levels_c = findings.details, findings.tables["grand_composite_curve"]["shifted_c"]
     ends_c = {"hot": levels_c.max(), "cold": levels_c.min()}
     idle_c = [end_c for side, end_c in ends_c.items() if not details[f"{side}_utility_kw"]]
@@ -129,7 +133,7 @@ def _inner_pinches_c(findings: Findings) -> list[float]:
 def _pinch_places_kw(findings: Findings) -> list[float]:
     """Where the pinches lie on the composite curves: at the heat of the hot streams below them."""
     curve = findings.tables["grand_composite_curve"]
-    pinched = curve[curve["shifted_c"].isin(_inner_pinches_c(findings)) & (curve["heat_kw"] == 0)]
+    pinched = curve[curve["shifted_c"].isin(inner_pinches_c(findings)) & (curve["heat_kw"] == 0)]
     return np.unique(pinched["hot_streams_below_kw"]).tolist()
 
 
@@ -152,7 +156,13 @@ def _line(name: str, x: Iterable[float], y: Iterable[float], colour: str, unit: 
 
 def _layout(shapes: list[dict[str, Any]], labels: list[dict[str, Any]]) -> dict[str, Any]:
     axis = {"rangemode": "tozero", "separatethousands": True}
-    return {"hovermode": "closest", "shapes": shapes, "annotations": labels, "xaxis": axis}
+    return {
+        "hovermode": "closest",
+        "shapes": shapes,
+        "annotations": labels,
+        "xaxis": axis,
+        "yaxis": {"zeroline": False},
+    }
 
 
 def _band(first: float, last: float, colour: str) -> dict[str, Any]:

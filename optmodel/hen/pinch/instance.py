@@ -57,7 +57,7 @@ def load_pinch(document: Mapping[str, Any], folder: Path, origin: str) -> Pinch:
     if spec.same_approach_for_all:
         streams = with_approach(streams, spec.min_approach_k)
         utilities = tuple(replace(utility, approach_share_k=spec.min_approach_k / 2) for utility in utilities)
-    return Pinch(**vars(process) | {"streams": streams, "utilities": utilities, "warnings": warnings}, period=period)
+    return Pinch(**vars(replace(process, streams=streams, utilities=utilities, warnings=warnings)), period=period)
 
 
 def with_approach(streams: Iterable[Stream], approach_k: float) -> tuple[Stream, ...]:

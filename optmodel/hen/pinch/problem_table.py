@@ -121,6 +121,8 @@ def _with_soft_streams_cut(streams: Sequence[Stream], noise_kw: float) -> list[S
     levels_c = levels_of(spans_of(streams))
     useful_kw = _cascade_kw(hard, levels_c, 0)[0] - _cascade_kw([*hard, *sources], levels_c, 0)[0]
     used = [*hard, *first_heat(sources, useful_kw, noise_kw)]
+    if not sinks:
+        return used
 
     levels_c = levels_of(spans_of([*used, *sinks]))
     wanted_kw = heat_above_kw(spans_of(sinks), levels_c)

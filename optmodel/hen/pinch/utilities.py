@@ -93,10 +93,10 @@ def _shortfall(side: Side, streams: Sequence[Stream], utilities: Sequence[Utilit
     """Worked out for heating. Cooling is its mirror image, with `sign` turning the temperatures over."""
     sign = 1 if side == "hot" else -1
     streams = [stream for stream in streams if stream.side == side or not stream.soft]
-    best = max(utilities, key=lambda u: sign * u.supply_c - u.approach_share_k, default=None)
-    levels_c = levels_of([*spans_of(streams), *map(span_of, utilities)])
     if not streams:
         return None
+    best = max(utilities, key=lambda u: sign * u.supply_c - u.approach_share_k, default=None)
+    levels_c = levels_of([*spans_of(streams), *map(span_of, utilities)])
     surplus_kw = surplus_above_kw(streams, levels_c)
     lack_kw = -surplus_kw if side == "hot" else (surplus_kw[-1] - surplus_kw)[::-1]
     heights = sign * np.repeat(levels_c, 2)[::sign]
@@ -105,10 +105,12 @@ def _shortfall(side: Side, streams: Sequence[Stream], utilities: Sequence[Utilit
     if short_kw <= _noise_kw(streams):
         return None
     work, beyond = ("heating", "above") if side == "hot" else ("cooling", "below")
-    needed = heights[np.argmax(lack_kw > _noise_kw(streams)) - 1]
-    cure = f"Add a {side} utility at {sign * (needed + (best.approach_share_k if best else 0)):.5g} °C or {beyond}"
+    first = int(np.argmax(lack_kw > _noise_kw(streams)))
+    needed = np.interp(0, lack_kw[first - 1 : first + 1], heights[first - 1 : first + 1])
+    share_k = best.approach_share_k if best else max(stream.approach_share_k for stream in streams)
+    cure = f"Add a {side} utility at {sign * (needed + share_k):.5g} °C or {beyond}"
     if best is None:
-        return f"the streams need {short_kw:,.1f} kW of {work}, and there is no {side} utility. {cure}, plus its share."
+        return f"the streams need {short_kw:,.1f} kW of {work}, and there is no {side} utility. {cure}."
     names = [
         stream.name
         for stream in streams

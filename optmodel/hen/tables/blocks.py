@@ -13,7 +13,7 @@ from optmodel.inputs.table import Table
 
 _MOST_HEADER_ROWS = 4
 _MOST_COLUMNS = 200
-_TOTALS = ("total", "sum", "subtotal", "grandtotal", "gesamt")
+_TOTALS = ("total", "totals", "sum", "summe", "summa", "subtotal", "grandtotal", "gesamt")
 
 
 @dataclass
@@ -73,13 +73,15 @@ def _header_at(table: Table, first: int, vocabulary: Vocabulary, is_first: bool)
     """The header that begins in this row, and the row after it."""
     top = _texts(table, first)
     words = [text for text in top if text and not is_number(text)]
+    if 2 * len(words) <= sum(map(bool, top)):
+        return None
     if sum(fold(text).startswith("temp") or bool(recognise(0, [text], "", vocabulary)) for text in words) < 2:
         return None
     rows, units = [top], list[str]()
     end = first + 1
     while end < min(len(table.rows), first + _MOST_HEADER_ROWS):
         texts = _texts(table, end)
-        if not units and _holds_units(texts):
+        if not units and _holds_units(texts, vocabulary):
             units = texts
         elif _continues_header(texts, vocabulary):
             rows.append(texts)
@@ -95,10 +97,11 @@ def _header_at(table: Table, first: int, vocabulary: Vocabulary, is_first: bool)
     return None if is_scratch or any(map(is_number, above.values())) else (block, end)
 
 
-def _holds_units(texts: Sequence[str]) -> bool:
+def _holds_units(texts: Sequence[str], vocabulary: Vocabulary) -> bool:
     units = sum(any(measure.unit(text) for measure in MEASURES) for text in texts if text)
     others = sum(bool(fold(text)) for text in texts) - units
-    return units > 0 and units >= others - 1 and _few_numbers(texts)
+    are_enough = units > others or (units >= max(others - 1, 1) and not _continues_header(texts, vocabulary))
+    return are_enough and _few_numbers(texts)
 
 
 def _continues_header(texts: Sequence[str], vocabulary: Vocabulary) -> bool:
@@ -114,7 +117,11 @@ def _few_numbers(texts: Sequence[str]) -> bool:
 
 def _block(table: Table, first: int, rows: list[list[str]], units: list[str], vocabulary: Vocabulary) -> Block:
     width = max(map(len, rows))
-    headings = list(zip(*(row + [""] * (width - len(row)) for row in rows), strict=True))
+    top, *lower = (row + [""] * (width - len(row)) for row in rows)
+    for index in range(1, width):  # "Temperature [°C]" is often merged over "In" and "Out".
+        if not top[index] and fold(top[index - 1]).startswith("temp") and any(row[index] for row in lower):
+            top[index] = top[index - 1]
+    headings = list(zip(top, *lower, strict=True))
     units = units + [""] * width
     options = [recognise(index, cells, units[index], vocabulary) for index, cells in enumerate(headings)]
     has_mass_flow = any(found and found[0].meaning.key == "mass_flow" for found in options)
@@ -185,7 +192,7 @@ def _is_entry(block: Block, row: int, vocabulary: Vocabulary) -> bool:
     is_apart = _follows_blank(table, row) and bool(block.rows)
     numbers = [key for key, c in block.columns.items() if c.meaning.measure and is_number(block.text(row, key))]
     name = block.text(row, "name") or block.text(row, "description")
-    if fold(first).startswith(_TOTALS) and len(keys) < 2:
+    if fold(first) in _TOTALS or (fold(first).startswith(_TOTALS) and len(keys) < 2):
         return False
     if (keys and not (is_apart and len(keys) == 1 and len(numbers) < 2)) or (name and numbers and not is_apart):
         return True

@@ -63,6 +63,12 @@ class StreamTable:
         stream_rows = [row for row in block.rows if row not in utility_rows]
         self._judge_approach(cells)
         _keep_one_name_column(block)
+        types = dict.fromkeys(block.text(row, "type") for row in block.rows)
+        if unknown := [text for text in types if not is_missing(text) and not _TYPE.fullmatch(fold(text))]:
+            self.warnings.append(
+                f"{block.table.label}: the types {quoted(unknown, 4)} are not known, so the temperatures decide. "
+                "Write H or C for a stream, and HU or CU for a utility."
+            )
         for row in sorted(utility_rows):
             self._add_utility(cells, row)
         if stream_rows:
@@ -200,9 +206,8 @@ def _is_utility(cells: Cells, row: int) -> bool:
 def _type(cells: Cells, row: int) -> str | None:
     """The side that the row's type names: hot, cold or both."""
     text = cells.block.text(row, "type")
-    if match := _TYPE.fullmatch("" if is_missing(text) else fold(text)):
-        return match.lastgroup
-    return None  # A word such as "liquid" leaves the side to the temperatures.
+    match = _TYPE.fullmatch(fold(text))
+    return match.lastgroup if match else None
 
 
 def _side(cells: Cells, row: int) -> Side | None:
@@ -248,7 +253,7 @@ def _keep_one_name_column(block: Block) -> None:
 
 
 def _repeats_numbers(block: Block) -> bool:
-    names = [block.text(row, "name") for row in block.rows]
+    names = block.table.texts(block.columns["name"].index, block.rows)
     return len(set(names)) < len(names)
 
 
