@@ -17,7 +17,8 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("sizing" in name)) for name in examples()]
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * bool(re.search("sizing|plant-2", name))) for name in examples()],
 )
 def test_a_copied_example_fits_the_json_schema_and_solves(name, tmp_path):
     file = copy_example(name, tmp_path)
