@@ -11,8 +11,9 @@ import pandas as pd
 from optmodel.plant.instance import Plant
 from optmodel.plant.savings import Case, appraise
 from optmodel.plant.sizing.instance import Sizes
-from optmodel.plant.sizing.trials import Runner, Trials, in_parallel
+from optmodel.plant.sizing.trials import Runner, Trials
 from optmodel.solvers.outcome import Vector
+from optmodel.solvers.parallel import in_parallel
 
 _NEAR_BEST = {"within_1_percent": 0.01, "within_5_percent": 0.05}
 

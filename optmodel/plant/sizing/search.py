@@ -16,8 +16,9 @@ from typing import Any
 from optmodel.plant.search.offers import is_quick
 from optmodel.plant.sizing.dimension import Interval
 from optmodel.plant.sizing.instance import Sizes, Sizing
-from optmodel.plant.sizing.trials import Trials, in_parallel, moved
+from optmodel.plant.sizing.trials import Trials, moved
 from optmodel.solvers.control import OutOfTime
+from optmodel.solvers.parallel import in_parallel
 
 Box = tuple[Interval, ...]
 

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from optmodel.economics import payback_years, years_in
 from optmodel.plant.instance import Plant
@@ -16,11 +14,8 @@ from optmodel.plant.schedule import Operation
 from optmodel.plant.search.proposals import Proposal
 from optmodel.plant.search.solve import best_operation
 from optmodel.plant.sizing.instance import Sizes, Sizing
-from optmodel.solvers.control import Control, OutOfTime
-from optmodel.solvers.jobs import CORES
-
-Item = TypeVar("Item")
-Found = TypeVar("Found")
+from optmodel.solvers.control import Control
+from optmodel.solvers.parallel import in_parallel
 
 # An NPV is a small difference of large costs, so each cost is needed more precisely than the NPV.
 _SHARE_OF_GAP = 0.05
@@ -69,19 +64,6 @@ class Runner:
 
     def within(self, share_of_time: float) -> Runner:
         return replace(self, control=self.control.within(share_of_time * self.control.seconds_left))
-
-
-def in_parallel(function: Callable[[Item], Found], items: Iterable[Item]) -> dict[Item, Found]:
-    """Threads are enough, as each waits for a process. What ran out of time is left out."""
-
-    def attempt(item: Item) -> list[tuple[Item, Found]]:
-        try:
-            return [(item, function(item))]
-        except OutOfTime:
-            return []
-
-    with ThreadPoolExecutor(CORES) as pool:
-        return dict(pair for answered in pool.map(attempt, dict.fromkeys(items)) for pair in answered)
 
 
 class Trials:
