@@ -8,13 +8,13 @@ from html import escape
 from typing import Any
 
 from optmodel.report.charts import LegendEntry
-from optmodel.report.colours import BLUES, GREENS, INK, NEUTRAL, UNMET
+from optmodel.report.colours import BLUES, GREENS, INK, UNMET
 from optmodel.report.grid_layout import LANE_PX, Layout, Row, Track
 from optmodel.report.page import Drawing
 from optmodel.report.quantities import amount
 
 _STREAM_COLOURS = {"hot": "#c8553d", "cold": BLUES[0]}
-_ABOVE_PINCH = "#fdf1e2"
+_PINCH, _ABOVE_PINCH = "#d9a35b", "#fdf1e2"
 _FILLS = {"exchanger": "white", "heater": "#f8d5cc", "cooler": "#d3e4f5"}
 _MARKS = {
     "new": ("New", GREENS[2]),
@@ -24,7 +24,8 @@ _MARKS = {
 }
 _LONGEST_STREAM_NAME, _LONGEST_UNIT_NAME = 28, 7
 _NOTE = (
-    "Hot streams run to the right, cold ones to the left. Temperatures are in °C, duties in kW. "
+    "Hot streams run to the right, cold ones to the left. Each unit shows its duty in kW, its outlet temperatures in "
+    "°C and, on a branch, its share of the flow. A soft target that is not reached is in brackets. "
     "Point at a unit for its details."
 )
 
@@ -43,7 +44,7 @@ def grid_diagram(
         labels=_tag("svg", *map(_label, layout.tracks), width=labels_px, height=layout.height),
         picture=_tag("svg", *parts, width=layout.width, height=layout.height, text_anchor="middle"),
         width_px=labels_px + layout.width,
-        legend=_legend(layout.units, {marks.get(unit.name) for unit in layout.units}),
+        legend=_legend(layout, {marks.get(unit.name) for unit in layout.units}),
         note=f"{note} {_NOTE}".strip(),
     )
 
@@ -74,8 +75,11 @@ class _Pen:
     def unit(self, unit: Row) -> Iterator[str]:
         x, ends = self.layout.x(unit), list(self._ends(unit))
         mark = self.marks.get(unit.name)
-        colour = _MARKS[mark][1] if mark else INK if unit.duty_kw else NEUTRAL
-        stroke = {"stroke": colour, "stroke_width": 2 if mark else 1, "stroke_dasharray": 0 if unit.duty_kw else 3}
+        colour = _MARKS[mark][1] if mark else INK
+        stroke = {
+            "stroke": colour,
+            "stroke_width": 2 if mark else 1,
+        }
         parts = [_tag("title", escape(_details(unit)))]
         if len(ends) == 2:
             parts.append(_tag("path", d=f"M{x} {ends[0][1]}V{ends[1][1]}", **stroke))
@@ -86,20 +90,20 @@ class _Pen:
             parts.append(_tag("rect", x=x - half_px, y=y - 8, width=2 * half_px, height=16, rx=8, fill=fill, **stroke))
             parts.append(_text(name, x=x, y=y + 3.5, fill="white" if mark else colour, font_weight=600))
             parts += self._figures(unit, side, y, half_px)
-        yield _tag("g", *parts)
+        yield _tag("g", *parts, opacity=1 if unit.duty_kw else 0.45)
 
     def _figures(self, unit: Row, side: str, y: float, half_px: float) -> Iterator[str]:
-        """The duty, away from the link; and the outlet temperature, downstream."""
+        """The duty away from the link, the outlet temperature downstream, and a branch's share upstream."""
         x, is_hot = self.layout.x(unit), side == "hot"
         if not unit.duty_kw:
-            yield _text("idle", x=x, y=y - 12 if is_hot else y + 19)
+            yield _text("idle", x=x, y=y - 12 if is_hot else y + 20)
             return
-        share = getattr(unit, f"{side}_share")
-        duty = f"{amount(unit.duty_kw)}" + (f" · {100 * share:.0f}%" if share < 0.995 else "")
-        yield _text(duty, x=x, y=y - 12 if is_hot else y + 19, fill=INK)
-        position = {"x": x + half_px + 1, "y": y + 12} if is_hot else {"x": x - half_px - 1, "y": y - 5}
-        outlet = f"{getattr(unit, f'{side}_out_c'):z.0f}"
-        yield _text(outlet, text_anchor="start" if is_hot else "end", fill=_STREAM_COLOURS[side], **position)
+        yield _text(str(amount(unit.duty_kw)), x=x, y=y - 12 if is_hot else y + 20, fill=INK)
+        left, right = {"x": x - half_px, "text_anchor": "end"}, {"x": x + half_px, "text_anchor": "start"}
+        upstream, downstream, beside_y = (left, right, y + 14) if is_hot else (right, left, y - 7)
+        yield _text(f"{getattr(unit, f'{side}_out_c'):z.0f}", y=beside_y, fill=_STREAM_COLOURS[side], **downstream)
+        if (share := getattr(unit, f"{side}_share")) < 0.995:
+            yield _text(f"{100 * share:.0f}%", y=beside_y, **upstream)
 
     def _ends(self, unit: Row) -> Iterator[tuple[str, float]]:
         """The side and height of each stream that it is drawn on."""
@@ -110,12 +114,13 @@ class _Pen:
                         yield track.stream.side, track.y + lane * LANE_PX
 
     def _pinch(self, track: Track) -> Iterator[str]:
-        left, x = self.layout.left, self.layout.pinch_x(track)
-        top, height = track.y - LANE_PX / 2, track.lanes * LANE_PX
-        if x > left:
-            yield _tag("rect", x=left, y=top, width=x - left, height=height, fill=_ABOVE_PINCH)
-        if left < x < self.layout.right:
-            yield _tag("path", d=f"M{x} {top}v{height}", stroke="#d9a35b", stroke_width=1.5, stroke_dasharray="4 3")
+        left = self.layout.left
+        for lane, x in enumerate(self.layout.pinch_x_by_lane(track)):
+            top = track.y + (lane - 0.5) * LANE_PX
+            if x > left:
+                yield _tag("rect", x=left, y=top, width=x - left, height=LANE_PX, fill=_ABOVE_PINCH)
+            if left < x < self.layout.right:
+                yield _tag("path", d=f"M{x} {top}v{LANE_PX}", stroke=_PINCH, stroke_dasharray="4 3")
 
 
 def _label(track: Track) -> str:
@@ -124,9 +129,10 @@ def _label(track: Track) -> str:
     return _tag("text", hint, escape(_short(stream.name, _LONGEST_STREAM_NAME)), x=0, y=track.y + 4, fill=INK)
 
 
-def _legend(units: Sequence[Row], marks: Collection[str | None]) -> list[LegendEntry]:
-    kinds = [kind for kind in ("heater", "cooler") if any(unit.type == kind for unit in units)]
-    entries = [("Above the pinch", _ABOVE_PINCH), *((kind.capitalize(), _FILLS[kind]) for kind in kinds)]
+def _legend(layout: Layout, marks: Collection[str | None]) -> list[LegendEntry]:
+    kinds = [kind for kind in ("heater", "cooler") if any(unit.type == kind for unit in layout.units)]
+    entries = [("Above the pinch", _ABOVE_PINCH)] if any(layout.pinch_x(t) > layout.left for t in layout.tracks) else []
+    entries += [(kind.capitalize(), _FILLS[kind]) for kind in kinds]
     entries += [entry for mark, entry in _MARKS.items() if mark in marks]
     return [LegendEntry(name, colour, is_line=False) for name, colour in entries]
 

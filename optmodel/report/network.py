@@ -17,7 +17,7 @@ from optmodel.report.network_blocks import (
 )
 from optmodel.report.network_ladder import ladder_section, shortcut_sentence, work_steps
 from optmodel.report.page import Block, Cell, Fold, KeyFigure, Page, Section, Table
-from optmodel.report.quantities import Number, amount, decimals_for, share
+from optmodel.report.quantities import Number, amount, decimals_for
 from optmodel.report.savings import payback_sentence, savings_blocks, savings_figures
 from optmodel.result import Findings
 from optmodel.wording import counted, listed
@@ -41,12 +41,11 @@ def _synthesis(findings: Findings) -> Page:
     parts = listed([counted(count, kind) for kind, count in kinds.items()]) or "nothing"
     return Page(
         headline=f"Build {parts}, at a total cost of {amount(findings.objective or 0)} {currency} a year.",
-        lead=f"This is the cheapest network found. It uses {_against_target(findings, details['hot_utility_kw'])}.",
+        lead=f"This is the cheapest network found. It uses {_against_target(findings)} at the least approach allowed.",
         scope=_scope(findings),
         figures=[
             KeyFigure("Total cost", amount(findings.objective or 0), f"{currency}/year", "utilities and capital"),
-            KeyFigure("Investment", amount(details["investment"]), currency),
-            KeyFigure("Area", amount(details["area_m2"]), "m²", f"in {counted(details['units'], 'unit')}"),
+            KeyFigure("Investment", amount(details["investment"]), currency, f"for {amount(details['area_m2'])} m²"),
             *(_utility_figure(findings, side) for side in ("hot", "cold")),
         ],
         sections=[
@@ -59,8 +58,8 @@ def _synthesis(findings: Findings) -> Page:
 
 def _retrofit(findings: Findings) -> Page:
     details, answer = findings.details, findings.details["ladder"][-1]
-    figures = savings_figures(findings)
-    figures.insert(3, KeyFigure("Net benefit", amount(answer["net_benefit"]), figures[0].unit, "after capital costs"))
+    figures = [figure for figure in savings_figures(findings) if figure.label != "NPV"]
+    figures.append(KeyFigure("Net benefit", amount(answer["net_benefit"]), figures[0].unit, "after capital costs"))
     lead = [payback_sentence(findings), _utility_sentence(findings), shortcut_sentence(findings)]
     return Page(
         headline=_retrofit_headline(findings),
@@ -86,7 +85,7 @@ def _retrofit(findings: Findings) -> Page:
 def _diagnosis(findings: Findings) -> Page:
     """Of a network that stays as it is."""
     details, excess_kw = findings.details, _excess_kw(findings)
-    used = f"The network uses {_against_target(findings, details['hot_utility_kw'])}."
+    used = f"The network uses {_against_target(findings)}."
     if not details["diagnosis_only"]:
         headline = "Leave the network as it is: no change was found that pays for itself within the limits."
     elif excess_kw > 0:
@@ -142,8 +141,8 @@ def _utility_sentence(findings: Findings) -> str:
     return sentence
 
 
-def _against_target(findings: Findings, used_kw: float) -> str:
-    target_kw = findings.details["hot_utility_target_kw"]
+def _against_target(findings: Findings) -> str:
+    used_kw, target_kw = findings.details["hot_utility_kw"], findings.details["hot_utility_target_kw"]
     return f"{amount(used_kw)} kW of hot utility, against a pinch target of {amount(target_kw)} kW"
 
 
@@ -161,8 +160,8 @@ def _culprit_sentence(findings: Findings) -> str:
     if _excess_kw(findings) <= 0:
         return ""
     worst = wastes_kw[wastes_kw > 0].head(_MOST_NAMED)
-    part = share(worst.sum(), wastes_kw[wastes_kw > 0].sum())
-    return f"{Number(part.value, percent=True)} of the waste is at {listed(list(worst.index))}."
+    part = Number(worst.sum() / wastes_kw.clip(lower=0).sum(), percent=True)
+    return f"Of the waste, {part} is at {listed(list(worst.index))}."
 
 
 def _pinch_sentence(findings: Findings) -> str:

@@ -95,15 +95,15 @@ def _benefit_chart(findings: Findings, rungs: list[Rung]) -> Chart:
 
 def _investment_chart(findings: Findings, rungs: list[Rung]) -> Chart:
     trace = {"x": [rung["investment"] for rung in rungs], "y": [rung["annual_saving"] for rung in rungs]}
-    style = {"mode": "lines+markers+text", "textposition": "top center", "cliponaxis": False}
+    style = {"mode": "markers+text", "textposition": "top center", "cliponaxis": False}
     labels = {"text": [str(rung["changes"]) for rung in rungs], "hovertemplate": "%{y:,.0f}<extra></extra>"}
     return Chart(
         title="What the money buys",
         x_title=f"Investment ({findings.currency})",
         y_title=f"Saving ({findings.currency}/year)",
-        traces=[{**trace, **style, **labels, "line": {"color": BLUES[0]}}],
+        traces=[{**trace, **style, **labels, "marker": {"color": BLUES[0], "size": 9}}],
         layout={"xaxis": {"separatethousands": True, "hoverformat": ",.0f", "nticks": 5}},
-        note="Beside each point, its number of changes. The steeper a step, the sooner it pays back.",
+        note="Beside each point, its number of changes. Higher and further left is better.",
     )
 
 

@@ -125,6 +125,10 @@ def test_piping_between_zones_is_part_of_the_price():
     piped = findings_of(split_study(streams=streams, links=[{"zones": ["yard", "mill"], "cost": 9000}]), SPLIT)
     assert piped.details["investment"] - plain.details["investment"] == approx(9000)
     assert work(piped)[1].endswith("This includes piping from mill to yard.") and piped.audit.passed
+    looped = findings_of(
+        split_study(streams=streams, links=[{"zones": ["yard", "mill"], "extra_approach_k": 5}]), SPLIT
+    )
+    assert work(looped)[1].endswith("This includes a water loop from mill to yard.")
 
 
 @pytest.mark.parametrize("name", ["ambitious", "realistic"])

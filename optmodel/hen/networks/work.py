@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from optmodel.hen.networks.design import Design, type_of
 from optmodel.hen.networks.network import Place
 from optmodel.hen.networks.rating import RatedUnit
+from optmodel.hen.networks.site import LEAST_APPROACH_K, Site
 from optmodel.wording import listed
 
 Action = Literal["remove", "move", "enlarge", "split", "install", "adjust"]
@@ -42,9 +43,7 @@ def work_list(design: Design, today: Design) -> list[Job]:
 def _building(design: Design, rated: RatedUnit) -> Iterator[Job]:
     place, duty = rated.unit.place, _duty(design, rated.unit.duty_kw)
     name, area = design.names[place], f"{_figure(rated.bought_m2)} m²"
-    notes = _bypass_note(design, rated)
-    if design.site.piping_cost(place.hot, place.cold):
-        notes += f" This includes piping from {_zone(design, place.hot)} to {_zone(design, place.cold)}."
+    notes = _bypass_note(design, rated) + _link_note(design.site, place)
     if rated.change == "new":
         what = f"{type_of(design.site, place)} {name} ({area}, {duty})"
         yield Job(
@@ -131,12 +130,17 @@ def _bypass_note(design: Design, rated: RatedUnit) -> str:
     return f" It needs a bypass{f' in {listed(spare)}' if site.spec.periods else ''}." if spare else ""
 
 
+def _link_note(site: Site, place: Place) -> str:
+    if site.utility_of(place.hot, place.cold):
+        return ""
+    hot, cold = site.streams[place.hot], site.streams[place.cold]
+    if site.approach_k(place) > max(hot.approach_share_k + cold.approach_share_k, LEAST_APPROACH_K):
+        return f" This includes a water loop from {hot.zone} to {cold.zone}."
+    return f" This includes piping from {hot.zone} to {cold.zone}." if site.piping_cost(hot.name, cold.name) else ""
+
+
 def _used_m2(rated: RatedUnit) -> list[float]:
     return [working.area_m2 if working else 0.0 for working in rated.working]
-
-
-def _zone(design: Design, stream: str) -> str:
-    return design.site.streams[stream].zone
 
 
 def _between(place: Place) -> str:
