@@ -47,7 +47,10 @@ def _temperature(words: str, letters: str) -> str:
     return rf"(?:stream)?(?:{t}?(?:{words}){t}?(?:t(?:{words}|{letters}))?|{t}(?:{letters}))"
 
 
-_SUPPLY = _temperature("supply|sup|inlet|in|start|initial|source|from|ein|eintritts?|entree|entrada", "s|i|1|e")
+_SUPPLY = (
+    _temperature("supply|sup|inlet|in|start|initial|source|from|ein|eintritts?|entree|entrada", "s|i|1")
+    + "|temp|temperature?"
+)
 _TARGET = _temperature("target|tar|targ|outlet|out|end|final|return|to|aus|austritts?|ziel|ut|sortie|salida", "t|o|2|f")
 _CP = "(?:heatcapacity(?:cp)?|cp|warmekapazitat)"
 _DUTY = (
@@ -171,6 +174,7 @@ def _notes(text: str) -> list[str]:
 def _splits(text: str) -> Iterator[tuple[str, str]]:
     """Each way to read the text as a label and then a unit, the longest label first."""
     bare = re.sub(r"(?<!/)[(\[].*", "", text, flags=re.DOTALL)
+    yield fold(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", text)), ""
     yield fold(bare), ""
     for gap in reversed(list(re.finditer(r"[\s_,/]+|(?=[°º])|(?<=[a-z])(?=per[kM]Wh)", bare))):
         yield fold(bare[: gap.start()]), re.sub("^per", "per ", bare[gap.end() :])

@@ -30,7 +30,8 @@ class Measure:
         """The unit that the whole text names. Of "kW/C or kW/K" both mean the same; "C or K" names none."""
         meanings = {self._meaning(part) for part in _alternatives(text)}
         unit = meanings.pop() if len(meanings) == 1 else None
-        return unit and replace(unit, name=text.strip("[] "))
+        spellings = (example for example in self.examples if _letters(example) == _letters(text))
+        return unit and replace(unit, name=next(spellings, text.strip("[] ")))
 
     def is_left_open(self, text: str) -> bool:
         """Whether the text offers a choice of units, or says that there is none."""
