@@ -59,6 +59,11 @@ def type_text(node: dict, series: bool = False) -> str:
     return " ".join([noun, ", ".join(limits)]).strip()
 
 
+def meaning(node: dict, schema: dict) -> str:
+    """Pydantic leaves out a key's description where its table has the same."""
+    return node.get("description") or schema["$defs"][next(tables_in(node, ""))[0]]["description"]
+
+
 def key_reference() -> str:
     schema, parts, written = json_schema(), [INTRODUCTION], set()
 
@@ -83,7 +88,7 @@ def key_reference() -> str:
             default = keys[key].get("default")
             shown = "required" if key in required else "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
             if key != "type":
-                rows.append(f"| `{key}` | {type_text(keys[key])} | {shown} | {keys[key]['description']} |")
+                rows.append(f"| `{key}` | {type_text(keys[key])} | {shown} | {meaning(keys[key], schema)} |")
         parts.append("\n".join(rows) + "\n")
         for key, node in keys.items():
             for inner in tables_in(node, f"{place}.{key}".lstrip(".")):

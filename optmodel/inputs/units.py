@@ -90,7 +90,7 @@ def unit_in_heading(heading: str, quantity: Quantity) -> Unit | None:
             return unit
     # What is left in brackets may look like a unit in part, as "kW/m2" does.
     rest = re.sub(r"[(\[][^()\[\]]*/[^()\[\]]*[)\]]", " ", heading)
-    for words in _phrases(_words(re.sub(r"(?<=[a-z]{2})(?=[kMG][WJ])", " ", rest))):
+    for words in _phrases(_words(re.sub(r"(?<=[a-z]{2})(?=[kKMG][WJ])", " ", rest))):
         # A lone letter is a unit in "temp_f" or "T °F", but not in "Building W".
         lone_letter = len(words) == 1 and len(words[0]) == 1 and words[0].isalpha()
         if lone_letter and not re.search(rf"(_|°|\bin |deg ?){words[0]}$", heading.casefold()):

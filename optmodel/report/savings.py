@@ -31,7 +31,7 @@ def payback_sentence(findings: Findings) -> str:
         return ""
     years, life = savings["payback_years"], savings["years"]
     verdict = "never pays back" if years is None else f"pays back in {payback(years)} years"
-    late = f", later than its life of {life}" if years and life and years > life else ""
+    late = f", later than its life of {life} years" if years and life and years > life else ""
     return f"The investment of {amount(savings['investment'])} {findings.currency} {verdict}{late}."
 
 
