@@ -17,10 +17,11 @@ class KeyFault(ValueError):
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else all of them."""
     choices = list(choices)
-    longer = [choice for choice in choices if choice.lower().startswith(f"{word.lower()}_")]
-    nearest = difflib.get_close_matches(word.lower(), longer or choices, n=1, cutoff=0 if longer else 0.6)
+    spelling = {choice.lower(): choice for choice in choices}
+    longer = [choice for choice in spelling if choice.startswith(f"{word.lower()}_")]
+    nearest = difflib.get_close_matches(word.lower(), longer or spelling, n=1, cutoff=0 if longer else 0.6)
     if nearest:
-        return f'Did you mean "{nearest[0]}"?'
+        return f'Did you mean "{spelling[nearest[0]]}"?'
     return f"Choose from: {', '.join(choices)}." if choices else "Add it, or correct the name."
 
 
