@@ -22,7 +22,7 @@ from optmodel.solvers.control import Control
 
 def polish(site: Site, network: Network, control: Control) -> Network | None:
     """The best sound network near this one, with no more units or enlargements. Never worse than a sound start."""
-    homes = [site.shells[unit.shell].place for unit in network if unit.shell in site.shells]
+    homes = [site.shells[unit.shell].place for unit in network if unit.shell and unit.shell in site.shells]
     model = build_superstructure(site, [*(unit.place for unit in network), *homes])
     best = Polisher(model, site, control).best_from(network)
     return best.network if best.is_valid else None

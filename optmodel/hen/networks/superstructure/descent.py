@@ -59,9 +59,15 @@ def hold_flows(edits: Edits, model: pyo.Block) -> None:
 
 def _drop(edits: Edits, model: pyo.Block, rules: tuple[str, ...], index: tuple[Any, ...]) -> None:
     for name in rules:
-        rule = getattr(model, name, ())
-        if index in rule:
+        rule = model.component(name)
+        if rule is not None and index in rule:
             edits.deactivate(rule[index])
+
+
+def presolve(edits: Edits, model: pyo.Block) -> None:
+    """Raises Conflict where the linear rows alone rule out what is fixed."""
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    edits.presolve([row for row in rows if row.parent_component().local_name != "enough_area"])
 
 
 class Descent:
@@ -73,9 +79,7 @@ class Descent:
 
     def run(self, edits: Edits) -> bool:
         """Whether the point that it leaves in the model meets every constraint."""
-        model = self._model
-        rows = model.component_data_objects(pyo.Constraint, active=True)
-        edits.presolve([row for row in rows if row.parent_component().local_name != "enough_area"])
+        presolve(edits, self._model)
         outcome = self._ipopt.solve(self._control, keep_last_point=True)
         if outcome.stop in ("converged", "contradiction", "out_of_time") or not any(self._on_bent_curves()):
             return outcome.values is not None

@@ -26,9 +26,9 @@ def add_hardware(model: pyo.Block, layout: Layout) -> None:
 
 
 def _largest_m2(layout: Layout, place: Place) -> float:
-    """For the greatest duty, with the closest approach from end to end."""
+    """For the greatest duty with the closest approach from end to end, and room for a linear estimate of that."""
     needs_m2k = (layout.most_kw(slot) * layout.resistance_m2k_per_kw(slot) for slot in layout.slots_at[place])
-    return max(needs_m2k, default=0) / layout.closest_k(place)
+    return 3 * max(needs_m2k, default=0) / layout.closest_k(place)
 
 
 def _add_units(model: pyo.Block, layout: Layout) -> None:
@@ -71,7 +71,7 @@ def _add_bought_area(model: pyo.Block, layout: Layout) -> None:
 
     @model.Constraint(model.places)
     def installed_area(model: pyo.Block, *place: str) -> Relation:
-        old_m2 = model.reused_area[place] + model.added_area[place] if place in layout.shells_for else 0
+        old_m2 = model.reused_area[place] + model.added_area[place] if place in model.reusable_places else 0
         return model.area[place] == model.new_area[place] + old_m2
 
     @model.Constraint(model.places)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
-from optmodel.hen.networks.network import Network, Place
-from optmodel.hen.networks.rating import Rating
-from optmodel.hen.networks.superstructure.amendments import added_rows, added_variables
+from optmodel.hen.networks.network import END, Network, Place
+from optmodel.hen.networks.rating import TOLERANCE, Rating
+from optmodel.hen.networks.superstructure.amendments import added_rows, added_variables, has_all_rules
 from optmodel.hen.networks.superstructure.edits import Edits
 from optmodel.hen.networks.superstructure.layout import Layout, Node, Slot
-from optmodel.physics.exchanger import difference_k, log_mean
+from optmodel.physics.exchanger import Curve, Passage, difference_k, differences_k, log_mean
 from optmodel.physics.quantity import Quantity
 from optmodel.solvers.compiler import only_objective
 
@@ -44,9 +46,10 @@ class Estimates:
         site = self._layout.site
         for rated in Rating(site, network).units:
             for period, working in zip(site.periods, rated.working, strict=True):
-                if working and working.approach_k > 0:
+                slot = Slot(*rated.unit.place, period.name)
+                if working and working.approach_k > 0 and working.duty_kw > _LEAST_LOAD * self._layout.most_kw(slot):
                     hot_end_k, cold_end_k = (difference_k(working.hot, working.cold, along) for along in (0, 1))
-                    mean_k, slot = log_mean(hot_end_k, cold_end_k), Slot(*rated.unit.place, period.name)
+                    mean_k = log_mean(hot_end_k, cold_end_k)
                     sample = Sample(working.duty_kw, mean_k, hot_end_k / cold_end_k, working.area_m2)
                     self._seen[slot] = self._seen[slot.hot, slot.cold, slot.period] = sample
 
@@ -64,12 +67,40 @@ class Estimates:
 def linearise(edits: Edits, model: pyo.Block, estimates: Estimates) -> pyo.Block:
     """Return the block of stand-ins. A user's constraints stay if they are linear in these terms."""
     block = edits.add(model, "_stand_ins", pyo.Block())
+    if has_all_rules(model):
+        _cap_matches(model, block)
     _mix_isothermally(edits, model, block)
     _estimate_areas(edits, model, block, estimates)
     _straighten_costs(edits, model, estimates)
     _rule_out_idle_purchases(model, block)
     _drop_what_is_still_nonlinear(edits, model, block)
     return block
+
+
+def _cap_matches(model: pyo.Block, block: pyo.Block) -> None:
+    """Two streams exchange no more than they could on their own. This is all that the estimate knows of bends."""
+    layout: Layout = model.layout
+    matches = defaultdict(list)
+    for slot in layout.slots:
+        if slot.stage != END:
+            matches[slot.hot, slot.cold, slot.period].append(slot)
+    block.caps = pyo.ConstraintList()
+    for slots in matches.values():
+        cap_kw = _most_between_kw(*layout.curves_of(slots[0]), min(layout.closest_k(slot.place) for slot in slots))
+        block.caps.add(sum(model.duty[slot] for slot in slots) <= cap_kw)
+        for slot in slots:
+            block.caps.add(model.duty[slot] <= cap_kw * model.works[slot])
+
+
+@lru_cache(maxsize=4096)
+def _most_between_kw(hot: Curve, cold: Curve, approach_k: float) -> float:
+    """By bisection, from above."""
+    low_kw, high_kw = 0.0, min(hot.ends_kw[-1], cold.ends_kw[-1])
+    for _ in range(16):
+        duty_kw = (low_kw + high_kw) / 2
+        fits = min(differences_k(Passage(hot, 0, duty_kw), Passage(cold, 0, duty_kw))) >= approach_k - TOLERANCE
+        low_kw, high_kw = (duty_kw, high_kw) if fits else (low_kw, duty_kw)
+    return high_kw
 
 
 def _mix_isothermally(edits: Edits, model: pyo.Block, block: pyo.Block) -> None:

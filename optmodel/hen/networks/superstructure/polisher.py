@@ -11,10 +11,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from optmodel.hen.networks.network import Network, Place, Unit
-from optmodel.hen.networks.rating import Rating
+from optmodel.hen.networks.network import END, Network, Place, Unit
+from optmodel.hen.networks.rating import TOLERANCE, Rating
 from optmodel.hen.networks.site import Site
-from optmodel.hen.networks.superstructure.descent import Descent, hold_flows, start_differences
+from optmodel.hen.networks.superstructure.descent import Descent, hold_flows, presolve, start_differences
 from optmodel.hen.networks.superstructure.edits import Conflict, Edits, range_of
 from optmodel.hen.networks.superstructure.layout import Layout, Slot
 from optmodel.hen.networks.superstructure.values import flow_values, hardware_values, network_of
@@ -48,8 +48,10 @@ class Polisher:
     def best_from(self, start: Network) -> Trial:
         if not all(self._has_room_for(unit) for unit in start):
             return Trial(start)
-        enlarged = self._affordable(self._enlargements(start), start)
-        best, network = self.judged(start), self._within_streams(start)
+        best, network = self.judged(start), self._within_flows(self._within_streams(start))
+        enlarged = self._enlargements(network)
+        if not best.is_valid:
+            enlarged = self._permitted(network, enlarged)
         for _ in range(_ROUNDS):
             latest = self.solved(network, enlarged)
             best = min(latest, best, key=lambda trial: trial.objective)
@@ -99,15 +101,17 @@ class Polisher:
         }
         return sorted((place for place in shares if shares[place] > least_share), key=shares.__getitem__)
 
-    def _affordable(self, enlarged: list[Place], network: Network) -> list[Place]:
-        """Without the slightest of them, if they make too many changes."""
-        rating, limit = Rating(self.site, network), self.site.limits.changes
-        if limit is None or getattr(self.model, "changes_limit", None) is None or not self.model.changes_limit.active:
-            return enlarged
-        counted = {rated.unit.place for rated in rating.units if rated.change == "enlarged"}
-        excess = rating.changes - len(counted.difference(enlarged)) - limit
-        spared = [place for place in enlarged if place in counted][: max(excess, 0)]
-        return [place for place in enlarged if place not in spared]
+    def _permitted(self, network: Network, enlarged: list[Place]) -> list[Place]:
+        """Without the slightest enlargements, if a limit on their number or their fixed cost rules them all out."""
+        moved = {rated.unit.place for rated in Rating(self.site, network).units if rated.change == "moved"}
+        enlarged = sorted(enlarged, key=lambda place: place in moved)  # Those are a change anyway.
+        while enlarged:
+            with Edits() as edits, suppress(Conflict):
+                self.hold(edits, network, enlarged)
+                presolve(edits, self.model)
+                break
+            enlarged = enlarged[1:]
+        return enlarged
 
     def _with_fewer_enlargements(self, best: Trial) -> Trial:
         """Ipopt does not see the fixed cost. Where that is most of an enlargement, doing without may pay."""
@@ -134,6 +138,18 @@ class Polisher:
             return tuple(kw * min(scale(name, p) for name in unit.place[:2]) for p, kw in enumerate(unit.duty_kw))
 
         return tuple(replace(unit, duty_kw=scaled(unit)) for unit in network)
+
+    def _within_flows(self, network: Network) -> Network:
+        """Where parallel branches claim more than the whole flow, they share it as they do the duty."""
+
+        def shares(unit: Unit, side: int) -> Iterator[float]:
+            parallel = [u for u in network if (u.place[side], u.place.stage) == (unit.place[side], unit.place.stage)]
+            for p, kw in enumerate(unit.duty_kw):
+                claimed = sum((u.hot_share, u.cold_share)[side][p] for u in parallel if u.duty_kw[p])
+                fair = not kw or unit.place.stage == END or claimed <= 1 + TOLERANCE
+                yield (unit.hot_share, unit.cold_share)[side][p] if fair else kw / sum(u.duty_kw[p] for u in parallel)
+
+        return tuple(replace(u, hot_share=tuple(shares(u, 0)), cold_share=tuple(shares(u, 1))) for u in network)
 
     def _pruned(self, network: Network) -> Network:
         """Without its vanishing duties. A new unit that has none left goes; a shell stays at home, bypassed."""
