@@ -85,7 +85,7 @@ def _retrofit(findings: Findings) -> Page:
 def _diagnosis(findings: Findings) -> Page:
     """Of a network that stays as it is."""
     details, excess_kw = findings.details, _excess_kw(findings)
-    used = f"The network uses {_against_target(findings)}."
+    used = f"It uses {_against_target(findings)}."
     if not details["diagnosis_only"]:
         headline = "Leave the network as it is: no change was found that pays for itself within the limits."
     elif excess_kw > 0:

@@ -85,7 +85,7 @@ def test_a_moved_exchanger_names_the_stream_that_it_leaves():
     moved = (unit("H", "D", 3, 200, shell="E1"), unit("steam", "D", END, 0, shell="E4"), *ends(0))
     moved = (*moved[:3], unit("H", "water", END, 1300, shell="E3"))
     findings = findings_of(split_study(), moved)
-    assert work(findings)[0].startswith("Re-pipe E1 to cool H with D instead of C: before E3 on H; before E4 on D.")
+    assert work(findings)[0].startswith("Re-pipe the cold side of E1 from C to D, keeping H: before E3 on H;")
     assert "Shut off heater E4, between steam and D." in work(findings)
     assert findings.audit.passed
 

@@ -61,9 +61,9 @@ def _building(design: Design, rated: RatedUnit) -> Iterator[Job]:
 
 def _move(name: str, home: Place, place: Place) -> str:
     if home.hot != place.hot:
-        return f"Re-pipe {name} to heat {place.cold} with {place.hot} instead of {home.hot}"
+        return f"Re-pipe the hot side of {name} from {home.hot} to {place.hot}, keeping {place.cold}"
     if home.cold != place.cold:
-        return f"Re-pipe {name} to cool {place.hot} with {place.cold} instead of {home.cold}"
+        return f"Re-pipe the cold side of {name} from {home.cold} to {place.cold}, keeping {place.hot}"
     return f"Re-sequence {name}, {_between(place)}"
 
 
