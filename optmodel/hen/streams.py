@@ -81,7 +81,7 @@ def streams_of(spec: ProcessSpec, period: str | None = None) -> tuple[Stream, ..
     for row in spec.streams:
         if row.period in (None, period) and (stream := _stream(row, spec)).duty_kw > 0:
             streams.append(stream)
-    return tuple(_numbered(_joined(streams)))
+    return tuple(_numbered([_with_one_share(s) if s.soft else s for s in _joined(streams)]))
 
 
 def utilities_of(spec: ProcessSpec, hours_per_year: float | None = None) -> tuple[Utility, ...]:
@@ -140,6 +140,12 @@ def _joined(pieces: Sequence[Stream]) -> list[Stream]:
             segments = (*first.segments, *piece.segments)
             family[index] = replace(first, segments=segments, soft=first.soft or piece.soft, only_with=only_with)
     return [stream for family in families.values() for stream in family]
+
+
+def _with_one_share(stream: Stream) -> Stream:
+    """A soft stream gives its first heat first. With several shares, that need not be its most useful."""
+    share_k = stream.approach_share_k
+    return replace(stream, segments=tuple(replace(each, approach_share_k=share_k) for each in stream.segments))
 
 
 def _numbered(streams: Sequence[Stream]) -> list[Stream]:

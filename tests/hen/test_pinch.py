@@ -209,3 +209,14 @@ def test_the_command_overrides_the_shares_and_needs_no_pyomo(tmp_path):
     assert (done.returncode, done.stdout.split()[-1]) == (0, "False")
     assert '"hot_utility_kw": 20.0' in done.stdout
     assert (tmp_path / "results/s/report.html").is_file()
+
+
+def test_a_soft_stream_keeps_the_greatest_of_its_shares():
+    gas = {"name": "gas", "cp_kw_per_k": 10, "soft": True}
+    rows = [
+        gas | {"supply_c": 110, "target_c": 90, "approach_share_k": 12},
+        gas | {"supply_c": 90, "target_c": 70, "approach_share_k": 0},
+        {"name": "water", "supply_c": 68, "target_c": 98, "cp_kw_per_k": 20, "approach_share_k": 0},
+    ]
+    result = optmodel.solve(optmodel.load({"kind": "pinch", "streams": rows}))
+    assert (result.summary["hot_utility_kw"], result.audit.passed) == (pytest.approx(600 - 300), True)
