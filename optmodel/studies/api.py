@@ -113,6 +113,7 @@ def solve_within(problem: Instance | pyo.ConcreteModel, method: str, control: Co
         except OutOfTime:
             findings = instance.findings("no_solution", method)
     _note_early_stop(findings, control)
+    findings.warnings = list(dict.fromkeys(findings.warnings))
     findings.versions = {package: version(package) for package in ("optmodel", "pyomo", *study.solvers)}
     findings.seconds = time.monotonic() - began
     return Result(**vars(findings))

@@ -45,7 +45,7 @@ class Shell:
     """Its approach today, where that is closer than the instance allows. It may keep it while it stays in place."""
 
     def fits(self, place: Place) -> bool:
-        """A move keeps at least one side."""
-        return place == self.place or (
-            not self.fixed and (place.hot == self.place.hot or place.cold == self.place.cold)
-        )
+        """A move keeps at least one side. A heater stays a heater, and a cooler a cooler."""
+        keeps_a_side = place.hot == self.place.hot or place.cold == self.place.cold
+        keeps_its_kind = (place.stage == END) == (self.place.stage == END)
+        return place == self.place or (keeps_a_side and keeps_its_kind and not self.fixed)

@@ -6,6 +6,7 @@ pinch design. A unit whose duty runs out on the way disappears.
 """
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from optmodel.hen.networks.search.board import ABSENT, Board
 from optmodel.hen.networks.search.draft import Draft, disturb, kernel, shift, touch
 
 _LONGEST_PATH = 10
-_NONE = -1
+_NONE = cast(int, np.int64(-1))  # A literal would make Numba compile a second copy of what it is passed to.
 
 
 @kernel
@@ -57,7 +58,8 @@ def _fits(board: Board, slot: int, hot: int, cold: int, stage: int) -> bool:
     shell = board.shells[slot]
     if hot == shell.hot and cold == shell.cold and stage == shell.stage:
         return True
-    return board.is_open[hot, cold, stage] and not shell.is_fixed and (hot == shell.hot or cold == shell.cold)
+    keeps_a_side, keeps_its_kind = hot == shell.hot or cold == shell.cold, (stage == END) == (shell.stage == END)
+    return keeps_a_side and keeps_its_kind and not shell.is_fixed and board.is_open[hot, cold, stage]
 
 
 @kernel
