@@ -292,7 +292,7 @@ def test_a_deactivated_rule_may_be_broken():
     model = build_superstructure(site)
     model.min_approach.deactivate()
     network, _ = polish_in(model, site, recovering(500), Control())
-    assert network[0].duty_kw[0] == pytest.approx(846, abs=1)
+    assert network[0].duty_kw[0] > 900  # The approach would allow 800.
 
 
 def test_closed_places_rule_a_structure_out(pair):

@@ -16,7 +16,7 @@ from optmodel.hen.networks.superstructure.amendments import added_variables, adm
 from optmodel.hen.networks.superstructure.edits import Conflict, Edits, range_of
 from optmodel.hen.networks.superstructure.polisher import Polisher, Trial
 from optmodel.hen.networks.superstructure.values import assign
-from optmodel.solvers.compiler import only_objective
+from optmodel.solvers.compiler import building, only_objective
 from optmodel.solvers.control import Control
 
 
@@ -33,7 +33,8 @@ def polish_in(model: pyo.Block, site: Site, network: Network, control: Control) 
 
     The solution is left in the variables. Nothing else of the model changes.
     """
-    best = _UsersPolisher(model, site, control).best_from(network)
+    with building():
+        best = _UsersPolisher(model, site, control).best_from(network)
     if not best.is_valid:
         return None
     load_network_into(model, site, best.network)
