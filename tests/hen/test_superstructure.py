@@ -142,7 +142,7 @@ def test_the_cost_of_one_exchanger_by_hand(pair):
     assert broken_rules(model) == set()
 
 
-@pytest.mark.parametrize("limits", [{}, {"changes": 8, "splits": 1, "new_exchangers": 4, "payback_years": 0.5}])
+@pytest.mark.parametrize("limits", [{}, {"changes": 9, "splits": 2, "new_exchangers": 6, "payback_years": 2}])
 def test_the_model_agrees_with_the_rating_on_random_networks(mill, limits):
     site = replace(mill, spec=mill.spec.model_copy(update={"limits": mill.limits.model_copy(update=limits)}))
     verdicts = set()
