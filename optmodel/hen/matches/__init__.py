@@ -1,0 +1,1 @@
+"""The fewest matches that reach the cheapest utility loads."""
