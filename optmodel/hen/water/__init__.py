@@ -1,0 +1,1 @@
+"""The tanks of a mill's warm-water system, chosen to free heat at a high temperature."""
