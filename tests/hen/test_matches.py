@@ -170,6 +170,16 @@ def test_another_objective_is_not_rounded():
     assert (result.objective, result.bound, result.details["matches"]) == pytest.approx((0.3, 0.3, 3))
 
 
+def test_a_relaxed_model_keeps_its_fractional_count():
+    streams = [*PAIRS[:2], stream("C1", 20, 70, 90), stream("C2", 20, 70, 70)]
+    model = optmodel.build(load(streams, []))
+    model.fewest_partners.deactivate()
+    for match in model.match.values():
+        match.domain = pyo.UnitInterval
+    # H1 fills C1 and a seventh of C2, and H2 gives all that it has.
+    assert optmodel.solve(model).objective == pytest.approx(2 + 1 / 7)
+
+
 def test_counting_groups_bounds_the_matches():
     assert finest_grouping(intervals_of(load(PAIRS, []))).fewest_matches == 2
     uneven = [*PAIRS[:2], stream("C1", 20, 70, 90), stream("C2", 20, 70, 70)]

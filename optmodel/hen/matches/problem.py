@@ -33,8 +33,9 @@ class Problem:
 
     @cached_property
     def counts_matches(self) -> bool:
-        """Whether the objective is still the count."""
-        return self.compiled is self.as_built or self.compiled.has_objective_of(self.as_built)
+        """Whether the objective is still the count, and whole."""
+        matrix = self.compiled.matrix
+        return self.compiled.has_objective_of(self.as_built) and bool(matrix.integer[matrix.cost != 0].all())
 
     @property
     def is_bounded_by_instance(self) -> bool:
