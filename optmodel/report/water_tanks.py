@@ -77,7 +77,7 @@ def key_figures(findings: Findings, power: Power) -> list[KeyFigure]:
     ]
     if worths and worths[best := max(worths, key=worths.get)] > 0:
         note = f"{USES[best].lower()}, before investment"
-        figures.append(KeyFigure("Best use", amount(worths[best]), f"{findings.currency}/year", note))
+        figures.append(KeyFigure("Worth up to", amount(worths[best]), f"{findings.currency}/year", note))
     return figures
 
 

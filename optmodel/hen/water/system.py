@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -116,4 +116,5 @@ def load_water(document: Mapping[str, Any], folder: Path, origin: str) -> WaterS
             f"{origin}: tanks.step_k ({system.spec.tanks.step_k}) gives more than {_MOST_TEMPERATURES} temperatures "
             f"to choose from. Make it {math.ceil(100 * finest_k) / 100} or more."
         )
-    return system
+    demands = {d.name: f"{system.flow_kg_per_s(d):,.1f} kg/s at {d.temperature_c:g} °C" for d in system.spec.demands}
+    return replace(system, readings=system.readings | {"water demands": demands})
