@@ -30,7 +30,7 @@ MEASURE = "matches"
 
 _SMALL_COLUMNS, _SMALL_NODES = 700, 300
 """HiGHS settles most such models sooner than the annealing is loaded."""
-_LARGE_COLUMNS = 3500
+_LARGE_COLUMNS = 2000
 """Beyond this, HiGHS's first node alone can take a minute, and the LP gives the bound."""
 _NODE_WORK = 2e9
 """A node's time grows about with the square of the columns."""
