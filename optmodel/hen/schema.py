@@ -103,6 +103,21 @@ def _allow_table_files(json_schema: dict[str, Any]) -> None:
             node["anyOf"] = [rows, {"type": "string"}, TableFile.model_json_schema()]
 
 
+class Required(Pair):
+    """A match that every design must have."""
+
+    min_duty_kw: float | None = Field(
+        None, gt=0, description="Its least duty, in the mean over the year. By default 1 % of the smaller stream."
+    )
+
+
+class Search(Section):
+    """The same seed and effort give the same answer, unless the time limit cuts the search short."""
+
+    seed: int = Field(0, ge=0, lt=2**31, description="Another seed takes another way.")
+    effort: float = Field(1.0, gt=0, le=1000, description="How long to search, relative to the default.")
+
+
 class ProcessSpec(Header):
     """The keys that all studies of heat recovery share."""
 

@@ -6,8 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from optmodel.hen.networks.schema import Required, Search
-from optmodel.hen.schema import Pair, ProcessSpec
+from optmodel.hen.schema import Pair, ProcessSpec, Required, Search
 from optmodel.inputs.section import KeyFault
 
 
@@ -21,8 +20,6 @@ class MatchesSpec(ProcessSpec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if "stages" in self.search.model_fields_set:
-            raise KeyFault("search.stages", "means nothing here: matches have no stages. Remove it.")
         for row in self.streams:
             if row.period is not None:
                 raise KeyFault(f"streams.{row.name}.period", "is given, but matches are counted for one period only.")

@@ -18,7 +18,7 @@ from optmodel.hen.matches.groups import finest_grouping
 from optmodel.hen.matches.loads import Loads
 from optmodel.hen.matches.problem import Problem
 from optmodel.hen.matches.proposals import News, Request
-from optmodel.hen.networks.schema import Search
+from optmodel.hen.schema import Search
 from optmodel.solvers import highs
 from optmodel.solvers.control import Control, Progress
 from optmodel.solvers.jobs import Job

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from optmodel.hen.schema import Approach, Pair, ProcessSpec
+from optmodel.hen.schema import Approach, Pair, ProcessSpec, Required, Search
 from optmodel.inputs.money import Economics
 from optmodel.inputs.section import KeyFault, Section
 
@@ -49,14 +49,6 @@ class NetworkLimits(Section):
     splits: int | None = Field(None, ge=0, description="New branches.")
 
 
-class Required(Pair):
-    """A match that every design must have."""
-
-    min_duty_kw: float | None = Field(
-        None, gt=0, description="Its least duty, in the mean over the year. By default 1 % of the smaller stream."
-    )
-
-
 class Link(Section):
     """What it takes for streams of two zones to meet in a match that does not exist yet."""
 
@@ -75,11 +67,9 @@ class PeriodRow(Section):
     hours: float = Field(gt=0, le=8784, description="Its hours a year. Together they replace `hours_per_year`.")
 
 
-class Search(Section):
+class NetworkSearch(Search):
     """The same seed and effort give the same answer, unless the time limit cuts the search short."""
 
-    seed: int = Field(0, ge=0, lt=2**31, description="Another seed takes another way.")
-    effort: float = Field(1.0, gt=0, le=1000, description="How long to search, relative to the default.")
     stages: int | None = Field(
         None, ge=1, le=30, description="Stages of a new network; in a retrofit, free stages around each existing one."
     )
@@ -110,7 +100,7 @@ class NetworkSpec(ProcessSpec):
     forbidden: list[Pair] = Field([], description="Matches that may not be made.")
     required: list[Required] = Field([], description="Matches that must be made.")
     links: list[Link] = Field([], description="Piping between zones. Zones without a link meet freely.")
-    search: Search = Field(default_factory=Search, description="The search's seed and effort.")
+    search: NetworkSearch = Field(default_factory=NetworkSearch, description="The search's seed and effort.")
 
     @model_validator(mode="after")
     def _check_money(self) -> Self:

@@ -9,12 +9,13 @@ from numba import njit
 from numpy.typing import NDArray
 
 from optmodel.hen.networks.search.board import Board, Layout, Records
-from optmodel.hen.networks.search.draft import Draft, close, disturb, new_draft, touch
-from optmodel.hen.networks.search.moves import chance, propose
+from optmodel.hen.networks.search.draft import Draft, close, disturb, kernel, new_draft, touch
+from optmodel.hen.networks.search.moves import chance, propose, relieve
 from optmodel.hen.networks.search.runs import Run
 from optmodel.hen.networks.search.scoring import score
 
 _TEMPERATURES = 50
+_RELIEVED, _MOST_RELIEFS = 0.5, 4  # The share of changes after which squeezed units may give way, and how often.
 _FAULT_PRICE = 10  # Times the cost of the site without any recovery.
 
 
@@ -32,7 +33,7 @@ def anneal(board: Board, start: Layout, run: Run, rungs: int) -> Iterator[list[L
     archive = _Archive(np.full(rungs, math.inf), np.stack([start.slots] * rungs), np.stack([start.work] * rungs))
     seeds = np.random.RandomState(run.seed).randint(2**31 - 1, size=_TEMPERATURES).tolist()
     for seed, temperature in zip(seeds, np.geomspace(run.hottest, run.coldest, _TEMPERATURES).tolist(), strict=True):
-        prices = float(run.change_price), float(run.late_price)
+        prices = run.free_changes, float(run.change_price), float(run.late_price)
         _walk(board, draft, archive, seed, run.moves // _TEMPERATURES, temperature, *prices)
         cheaper = archive.costs < np.minimum.accumulate(np.append(math.inf, archive.costs[:-1]))
         yield [Layout(archive.slots[rung], archive.work[rung]) for rung in np.flatnonzero(cheaper)]
@@ -46,6 +47,7 @@ def _walk(
     seed: int,
     moves: int,
     temperature: float,
+    free_changes: int,
     change_price: float,
     late_price: float,
 ) -> None:
@@ -56,17 +58,28 @@ def _walk(
         disturb(draft, node)
     energy = math.inf
     for move in range(moves + 1):
-        keep = move == 0 or propose(board, draft)
-        if keep:
+        acceptable, reliefs = (
+            energy - temperature * math.log(1 - chance()),
+            _MOST_RELIEFS if chance() < _RELIEVED else 0,
+        )
+        keep, is_balanced = False, move == 0 or propose(board, draft)
+        while is_balanced:
             cost, fault, late, changes = score(board, draft)
-            rung = min(changes, len(archive.costs) - 1)
-            if not fault and not late and cost < archive.costs[rung]:
-                archive.costs[rung] = cost
-                for slot in range(len(draft.slots)):
-                    archive.slots[rung, slot] = draft.slots[slot]
-                    for period in range(len(board.weights)):
-                        archive.work[rung, slot, period] = draft.work[slot, period]
-            cost += _FAULT_PRICE * board.terms[0].cost_scale * fault + late_price * late + change_price * changes
-            keep = cost <= energy or cost < energy - temperature * math.log(chance())
-            energy = cost if keep else energy
+            if not fault and not late:
+                _record(archive, draft, min(changes, len(archive.costs) - 1), cost)
+            cost += _FAULT_PRICE * board.terms[0].cost_scale * fault + late_price * late
+            cost += change_price * max(changes - free_changes, 0)
+            if cost <= acceptable:
+                keep, energy = True, cost
+            is_balanced, reliefs = not keep and reliefs > 0 and relieve(board, draft), reliefs - 1
         close(draft, keep)
+
+
+@kernel
+def _record(archive: _Archive, draft: Draft, rung: int, cost: float) -> None:
+    if cost < archive.costs[rung]:
+        archive.costs[rung] = cost
+        for slot in range(len(draft.slots)):
+            archive.slots[rung, slot] = draft.slots[slot]
+            for period in range(draft.work.shape[1]):
+                archive.work[rung, slot, period] = draft.work[slot, period]

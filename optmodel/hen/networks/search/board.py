@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 ABSENT = -1
 """The stage of an empty slot."""
+_SPARE_CHANGES = 3
 Records = NDArray[Any]
 
 
@@ -34,8 +35,9 @@ SEGMENT = _record(real="end intercept slope resistance")
 PAIR = _record(real="approach piping least_duty")
 SHELL = _record("hot cold stage is_fixed stays_when_idle", "area approach")
 SLOT = _record("hot cold stage changed hot_branch cold_branch", "needed_area investment running_cost fault")
-WORK = _record(real="duty hot_weight cold_weight hot_in hot_out cold_in cold_out")
-"""A slot in a period. A branch's share of the flow is in proportion to its weight times its duty."""
+WORK = _record(real="duty hot_weight cold_weight hot_in hot_out cold_in cold_out relief")
+"""A slot in a period. A branch's share of the flow is in proportion to its weight times its duty.
+`relief` estimates the share of the duty to give up so that the unit keeps its approach and needs no more area."""
 TERMS = _record(
     "stages has_required",
     "new_fixed new_per_area new_exponent added_fixed added_per_area added_exponent move split remove annuity "
@@ -120,7 +122,7 @@ class Packing:
                     weights = (share[period] / duty_kw for share in (unit.hot_share, unit.cold_share))
                     scales = (site.periods[period].streams.get(name) for name in unit.place[:2])
                     hot, cold = (w * s.duty_kw if s else 1.0 for w, s in zip(weights, scales, strict=True))
-                    work[slot, period] = (duty_kw, hot, cold, 0, 0, 0, 0)
+                    work[slot, period] = (duty_kw, hot, cold, 0, 0, 0, 0, 0)
         return Layout(slots, work)
 
     def network(self, layout: Layout) -> Network:
@@ -185,7 +187,9 @@ class Packing:
         duty_kw = sum(map(site.mean_duty_kw, site.streams))
         price = max((abs(utility.price_per_kw_year) for utility in site.utilities.values()), default=0.0)
         capital = site.annuity * len(site.streams) * costs.new_exchanger.cost(duty_kw / len(site.streams) / 10)
-        caps = (limits.new_exchangers, limits.changes, limits.splits, limits.budget, limits.payback_years)
+        # A retrofit may pass through a few changes too many, since the best for each number is kept.
+        changes = limits.changes and limits.changes + _SPARE_CHANGES * bool(site.shells)
+        caps = (limits.new_exchangers, changes, limits.splits, limits.budget, limits.payback_years)
         record = (
             site.stages,
             bool(site.spec.required),

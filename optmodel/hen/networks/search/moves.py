@@ -305,3 +305,19 @@ def propose(board: Board, draft: Draft) -> bool:
         other = _any_unit(board, draft)
         made = other != _NONE and other != slot and _cross_units(board, draft, slot, other)
     return made and _rebalance(board, draft)
+
+
+@kernel
+def relieve(board: Board, draft: Draft) -> bool:
+    """Let the unit that the change squeezes most give way, as a real exchanger would. False if none does."""
+    most, squeezed, when = 0.0, _NONE, 0
+    for index in range(1, draft.touched[0] + 1):
+        slot = draft.touched[index]
+        for period in range(len(board.weights)):
+            draft.is_spent[slot, period] = False
+            if _is_free(board, draft, slot) and draft.work[slot, period].relief > most:
+                most, squeezed, when = draft.work[slot, period].relief, slot, period
+    if squeezed == _NONE:
+        return False
+    shift(draft, squeezed, when, -draft.work[squeezed, when].duty * min(most * (1.001 + 0.2 * chance() ** 2), 1.0))
+    return _rebalance(board, draft)

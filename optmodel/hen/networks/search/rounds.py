@@ -24,12 +24,12 @@ Task = tuple[Any, ...]
 """A function of `runs` and its arguments after the site."""
 
 _BATCHES = 4  # In a round.
-_WORK = 60e6  # Moves on a small network: about a minute on two cores.
+_WORK = (40e6, 24e6)  # Moves on a small new network, and on a retrofit: about a minute on two cores.
 _FEWEST_ROUNDS = 4
-_PATIENCE = 3  # Rounds without progress.
+_PATIENCE = (3, 6)  # Rounds without progress: for a new network, and for the many rungs of a retrofit.
 _PROGRESS = 2e-4
-_MOST_SCREENED_PLACES = 200
-_CAPPED_RUNS = 6  # In a batch.
+_MOST_SCREENED_PLACES = 150
+_SHORT_RUNS = 8  # In a batch.
 
 
 def search_networks(
@@ -43,9 +43,9 @@ def search_networks(
         before = search.pool.ladder()
         search.report(control)
         search.run(search.next_round(), annealing)
-        search.polish(search.pool.best(2), annealing)
+        search.polish([*search.pool.best(2), *search.pool.ladder()], annealing, most=_BATCHES)
         stalled = 0 if _has_progressed(before, search.pool.ladder()) else stalled + 1
-        if stalled >= _PATIENCE * max(site.spec.search.effort, 0.3) or annealing.expired:
+        if stalled >= _PATIENCE[bool(site.shells)] * max(site.spec.search.effort, 0.2) or annealing.expired:
             break
     finished = not annealing.expired
     search.polish(search.pool.ladder()[::-1], control)
@@ -56,7 +56,9 @@ def _has_progressed(before: list[Found], after: list[Found]) -> bool:
     """Whether any rung is notably cheaper, for its number of changes in a retrofit."""
     if not before:
         return bool(after)
-    noticeable = _PROGRESS * abs(after[0].cost) if len(after) == 1 else 5 * _PROGRESS * (after[0].cost - after[-1].cost)
+    noticeable = (
+        _PROGRESS * abs(after[0].cost) if len(after) == 1 else 20 * _PROGRESS * (after[0].cost - after[-1].cost)
+    )
     for rung in after:
         rivals = before if len(after) == 1 else [old for old in before if old.changes <= rung.changes]
         if rung.cost < min((old.cost for old in rivals), default=math.inf) - noticeable:
@@ -72,8 +74,10 @@ class _Search:
         self.pool.add([self._known_units(self.start)])
         self.polished: dict[Structure, float] = {}
         streams, periods = len(site.streams), len(site.periods)
-        affordable = effort * _WORK / ((1 + streams / 40) * (1 + periods) / 2)
-        wanted = 8000 * streams**2 * periods * math.sqrt(effort)
+        affordable = effort * _WORK[bool(site.shells)] / ((1 + streams / 40) * (1 + periods) / 2)
+        wanted = (
+            max((3000 if site.shells else 6000) * streams**2, 2e5 * bool(site.shells)) * periods * math.sqrt(effort)
+        )
         self.moves = int(min(wanted, affordable / _BATCHES / (_FEWEST_ROUNDS * min(effort, 1) ** 0.5)))
         self.rounds = math.ceil(affordable / _BATCHES / self.moves)
 
@@ -87,9 +91,10 @@ class _Search:
         for networks in in_parallel(outcome, range(len(tasks))).values():
             self.pool.add(networks)
 
-    def polish(self, candidates: list[Found], control: Control) -> None:
+    def polish(self, candidates: list[Found], control: Control, most: int | None = None) -> None:
         """Each structure once, unless annealing has since improved on Ipopt."""
         fresh = [c for c in candidates if c.changes and c.cost < self.polished.get(c.structure, math.inf)]
+        fresh = list(dict.fromkeys(fresh))[:most]
         self.run([(polish_one, found.network) for found in fresh], control)
         self.polished |= {found.structure: self.pool.cost_of(found.structure) for found in fresh}
 
@@ -105,7 +110,7 @@ class _Search:
         return anneal_all, self.closed, runs
 
     def screening(self) -> list[Task]:
-        return [(screen_some, 2)] if len(self.site.places()) <= _MOST_SCREENED_PLACES and not self.closed else []
+        return [(screen_some, 1)] if len(self.site.places()) <= _MOST_SCREENED_PLACES and not self.closed else []
 
     def pilot(self) -> Run:
         """A short run, whose cost sets the temperatures of the others."""
@@ -121,18 +126,26 @@ class _Search:
 
         if not self.site.shells:
             return [self.batch([run()]) for run in (fresh, fresh, reheated, reheated)]
-        capped = [self._capped() for _ in range(2 * _CAPPED_RUNS)]
-        return [self.batch(runs) for runs in ([fresh()], [reheated()], capped[::2], capped[1::2])]
+        ends = [
+            run() if self.site.limits.changes is None else self._for_rung(self.moves, top=True)
+            for run in (fresh, reheated)
+        ]
+        short = [[self._for_rung(self.moves // _SHORT_RUNS) for _ in range(_SHORT_RUNS)] for _ in range(2)]
+        return [self.batch(runs) for runs in (*short, ends[:1], ends[1:])]
 
-    def _capped(self) -> Run:
-        """A short run for one rung of the ladder, more likely a low one, from the rung itself or from below it."""
-        ladder = self.pool.ladder()
-        most_changes = int(self._between(1, max(ladder[-1].changes if ladder else 0, 3) + 1))
-        below = [rung.network for rung in ladder if rung.changes <= most_changes]
-        start = self.random.choice([self.start, *below[-3:]])
-        gain = (ladder[0].cost - ladder[-1].cost) / most_changes if ladder else 0
-        run = self._run(start, self.moves // _CAPPED_RUNS, self._between(0.01, 0.3))
-        return run._replace(most_changes=most_changes, hottest=max(run.hottest, gain * self._between(0.01, 0.3)))
+    def _for_rung(self, moves: int, top: bool = False) -> Run:
+        """A run for one rung of the ladder, more likely a low one: from scratch, or from a rung near it."""
+        ladder, limit = self.pool.ladder(), self.site.limits.changes
+        highest = limit or max(ladder[-1].changes if ladder else 0, 3)
+        changes = highest if top else int(self._between(1, highest + 1))
+        near = sorted(ladder, key=lambda rung: abs(rung.changes - changes))[:4]
+        run = self._run(
+            self.random.choice([self.start, *(rung.network for rung in near)]), moves, self._between(0.03, 0.3)
+        )
+        gains = [(ladder[0].cost - rung.cost) / rung.changes for rung in near if rung.changes]
+        gain = max(gains, default=0) or run.hottest  # Of one change.
+        hottest = max(gain * self._between(0.02, 0.3), 2 * run.coldest)
+        return run._replace(hottest=hottest, free_changes=changes, change_price=gain * self._between(0.3, 2))
 
     def _run(self, start: Network, moves: int, heat: float) -> Run:
         """`heat` is the first temperature, as a share of what a stream costs in the best network so far."""
@@ -141,14 +154,12 @@ class _Search:
         running = sum(abs(site.utilities[name].price_per_kw_year) * kw for name, kw in rating.utility_kw.items())
         capital = site.annuity * max(rating.investment, site.costs.new_exchanger.cost(1))
         unit_cost = (running + capital) / len(site.streams) or 1.0
-        steered = bool(site.shells) and self.random.random() < 0.5
         return Run(
             start=start,
             seed=self.random.getrandbits(31),
             moves=moves,
             hottest=heat * unit_cost,
-            coldest=(1e-4 if site.shells else 1e-3) * unit_cost,
-            change_price=steered * heat * unit_cost * self._between(0.1, 2),
+            coldest=(3e-4 if site.shells else 1e-3) * unit_cost,
             late_price=self._between(0.3, 10) / (site.limits.payback_years or math.inf),
         )
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
@@ -25,9 +24,9 @@ class Run(NamedTuple):
     hottest: float
     coldest: float
     """A temperature is the rise in annual cost that is accepted one time in e."""
-    most_changes: float = math.inf
+    free_changes: int = 0
     change_price: float = 0.0
-    """Charged for each change, to steer the search toward few."""
+    """Charged for each change beyond the free ones. The way to a good design often leads through a larger one."""
     late_price: float = 0.0
     """Charged on the investment beyond the payback limit. Small first steps need to break that limit."""
 
@@ -41,11 +40,7 @@ def anneal_all(
     packing, found, sent_at = Packing(site, closed), list[Network](), time.monotonic()
     board = packing.board()
     for run in runs:
-        terms = board.terms.copy()
-        terms["most_changes"] = min(terms["most_changes"][0], run.most_changes)
-        for layouts in anneal(
-            board._replace(terms=terms), packing.layout(run.start), run, _RUNGS if site.shells else 1
-        ):
+        for layouts in anneal(board, packing.layout(run.start), run, _RUNGS if site.shells else 1):
             if time.monotonic() - sent_at > _SECONDS_BETWEEN_NEWS:
                 send([*found, *map(packing.network, layouts)])
                 sent_at = time.monotonic()

@@ -53,8 +53,8 @@ def _follow_stream(board: Board, draft: Draft, node: int) -> None:
 
 
 @kernel
-def _area_and_approach(board: Board, draft: Draft, slot: int, period: int) -> tuple[float, float]:
-    """Zone by zone, from the hot inlet."""
+def _transfer(board: Board, draft: Draft, slot: int, period: int) -> tuple[float, float, float, float, float]:
+    """Zone by zone, from the hot inlet. Also the mean difference, and the change in temperature of each side."""
     unit, work = draft.slots[slot], draft.work[slot, period]
     hot_in, hot_out = (0.0, 1.0) if board.nodes[unit.hot].is_utility else (work.hot_in, work.hot_out)
     cold_in, cold_out = (0.0, 1.0) if board.nodes[unit.cold].is_utility else (work.cold_in, work.cold_out)
@@ -63,7 +63,7 @@ def _area_and_approach(board: Board, draft: Draft, slot: int, period: int) -> tu
         i += 1
     while j > 0 and board.segments[unit.cold, period, j - 1].end >= cold_out:
         j -= 1
-    area, approach, along = 0.0, math.inf, 0.0
+    area, approach, along, mean_difference, hot_fall, cold_rise = 0.0, math.inf, 0.0, 0.0, 0.0, 0.0
     while along < 1:
         hot, cold = board.segments[unit.hot, period, i], board.segments[unit.cold, period, j]
         hot_bend = (hot.end - hot_in) / (hot_out - hot_in) if i < last_i else 2.0
@@ -76,8 +76,11 @@ def _area_and_approach(board: Board, draft: Draft, slot: int, period: int) -> tu
         first, last = max(first, 1e-3), max(last, 1e-3)
         mean = (first + last) / 2 if abs(first - last) < 1e-4 * last else (first - last) / math.log(first / last)
         area += work.duty * (until - along) * (hot.resistance + cold.resistance) / mean
+        mean_difference += (until - along) * mean
+        hot_fall -= (until - along) * hot.slope * (hot_out - hot_in)
+        cold_rise += (until - along) * cold.slope * (cold_out - cold_in)
         i, j, along = i + (hot_bend <= until), j - (cold_bend <= until), until
-    return area, approach
+    return area, approach, mean_difference, hot_fall, cold_rise
 
 
 @kernel
@@ -100,8 +103,14 @@ def _score_slot(board: Board, draft: Draft, slot: int) -> None:
         least_approach = shell.approach if at_home else least_approach
     for period in range(len(board.weights)):
         work = draft.work[slot, period]
+        work.relief = 0.0
         if work.duty > 0:
-            area, approach = _area_and_approach(board, draft, slot, period)
+            area, approach, mean_difference, hot_fall, cold_rise = _transfer(board, draft, slot, period)
+            if approach < least_approach - _HAIR:
+                work.relief = (least_approach - approach) / max(hot_fall, cold_rise, 1e-9)
+            elif is_shell and area > board.shells[slot].area * (1 + _HAIR) >= draft.saved_slots[slot].needed_area:
+                enough = board.shells[slot].area / area
+                work.relief = (1 - enough) / (1 + enough * (hot_fall + cold_rise) / (2 * mean_difference))
             unit.needed_area = max(unit.needed_area, area)
             price = board.nodes[unit.hot].price + board.nodes[unit.cold].price
             unit.running_cost += price * board.weights[period] * work.duty
