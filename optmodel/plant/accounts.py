@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from optmodel.plant.components.bus import ELECTRICITY
+from optmodel.plant.components.component import Connected
+from optmodel.plant.components.grid import GRID
 from optmodel.plant.instance import Plant
 
 
@@ -28,6 +31,13 @@ class Accounts:
     def renewable_share(self) -> float | None:
         return float(self._total["renewable_mwh"] / self._total["heat_mwh"]) if self._total["heat_mwh"] else None
 
+    @property
+    def fuel_mwh(self) -> dict[str, float]:
+        return {name: float(self._total[f"{name}.fuel_mwh"]) for name in self._plant.spec.fuels}
+
+    def starts(self, unit: str) -> int:
+        return int(self._total[f"{unit}.starts"])
+
     def costs_by_cause(self) -> dict[str, float]:
         """With each fuel on its own."""
         fuels = {f"fuels.{name}": float(self._total[f"{name}.fuel_cost"]) for name in self._plant.spec.fuels}
@@ -40,7 +50,8 @@ class Accounts:
             renewable_share=sums["renewable_mwh"] / sums["heat_mwh"].where(sums["heat_mwh"] > 0)
         )
         columns = [f"{name}.{key}" for name in self._plant.spec.fuels for key in ("fuel_mwh", "fuel_cost")]
-        columns += [f"{name}.{key}" for name in self._plant.boilers for key in ("heat_mwh", "starts", "stops")]
+        columns += [f"{name}.{key}" for name in self._plant.heat_sources for key in ("heat_mwh", "starts", "stops")]
+        columns += ["bought_mwh", "sold_mwh", "electricity_cost"] if self._plant.spec.grid else []
         table = table.join(sums[columns])
         table.insert(0, "month", [f"{month // 100}-{month % 100:02}" for month in sums.index])
         return table.reset_index(drop=True)
@@ -74,37 +85,58 @@ class Accounts:
             },
             "units": {name: self._unit(name) for name in spec.units},
             "stores": {name: self._store(name) for name in spec.stores},
+            "buses": {name: bus.model_dump() for name, bus in spec.buses.items()},
+            **self._electricity(),
         }
 
     def _mwh(self, column: str) -> float:
         return float(self._schedule[column].sum() * self._plant.timeline.step_h) if column in self._schedule else 0.0
 
-    def _demand(self, name: str) -> dict[str, float]:
+    def _demand(self, name: str) -> dict[str, Any]:
         return {
+            "bus": self._plant.bus_of(self._plant.spec.demands[name]),
             "load_mwh": self._mwh(f"{name}.load_mw"),
             "peak_mw": float(self._schedule[f"{name}.load_mw"].max()),
             "unmet_mwh": self._mwh(f"{name}.unmet_mw"),
         }
 
     def _unit(self, name: str) -> dict[str, Any]:
-        if name in self._plant.coolers:
-            return {"type": "cooler", "dumped_mwh": self._mwh(f"{name}.dumped_mw")}
-        boiler = self._plant.boilers[name]
-        return {
-            "type": boiler.type,
-            "fuel": boiler.fuel,
-            "renewable": self._plant.spec.fuels[boiler.fuel].renewable,
-            "max_mw": boiler.max_mw,
-            "heat_mwh": self._mwh(f"{name}.heat_mw"),
-            "hours_on": self._mwh(f"{name}.on"),
-            "starts": int(self._total[f"{name}.starts"]),
+        """Its place in the plant, and the sum of each of its flows."""
+        plant, unit = self._plant, self._plant.spec.units[name]
+        flows = [column[len(name) + 1 :] for column in self._schedule if column.rpartition(".")[0] == name]
+        details: dict[str, Any] = {
+            "type": unit.type,
+            **self._buses(unit),
+            "fuel": unit.burns,
+            "makes_heat": unit.makes_heat,
         }
+        details |= {f"{flow}h": self._mwh(f"{name}.{flow}") for flow in flows if flow.endswith("_mw")}
+        if unit.makes_heat:
+            heat_mw = self._schedule[f"{name}.heat_mw"]
+            on = self._schedule.get(f"{name}.on", heat_mw > 1e-6)
+            details |= {
+                "renewable": unit.is_renewable(plant),
+                "max_mw": getattr(unit, "max_mw", float(heat_mw.max())),
+                "hours_on": float(on.sum() * plant.timeline.step_h),
+                "starts": self.starts(name),
+            }
+        return details
 
-    def _store(self, name: str) -> dict[str, float]:
+    def _buses(self, component: Connected) -> dict[str, str]:
+        bus = self._plant.bus_of(component)
+        return {"bus": bus, "from_bus": getattr(component, "from_bus", None) or bus}
+
+    def _electricity(self) -> dict[str, Any]:
+        keys = ("power_mwh", "electricity_mwh", "bought_mwh", "sold_mwh", "purchases", "sales")
+        return {"electricity": {key: float(self._total[key]) for key in keys}} if self._plant.spec.grid else {}
+
+    def _store(self, name: str) -> dict[str, Any]:
         store = self._plant.spec.stores[name]
         charged, discharged = self._mwh(f"{name}.charge_mw"), self._mwh(f"{name}.discharge_mw")
         gained = float(self._schedule[f"{name}.level_mwh"].iloc[-1]) - store.initial_mwh
         return {
+            "type": store.type,
+            **self._buses(store),
             "capacity_mwh": store.full_mwh,
             "charged_mwh": charged,
             "discharged_mwh": discharged,
@@ -112,31 +144,40 @@ class Accounts:
         }
 
 
-_CAUSES = ("fuel", "co2", "starts", "cooling", "unmet")
+_CAUSES = ("fuel", "co2", "starts", "electricity", "operation", "cooling", "unmet")
+_SUMS = ("heat_mwh", "renewable_mwh", "fuel_mwh", "co2_t", "unmet_mwh", "dumped_mwh", "power_mwh", "electricity_mwh")
 
 
 def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
-    """Energy, emissions and money in each step. A name with a dot belongs to one fuel or boiler."""
-    hours = plant.timeline.step_h
-    sums = ("heat_mwh", "renewable_mwh", "fuel_mwh", "co2_t", "unmet_mwh", "dumped_mwh")
-    entries: dict[str, Any] = {key: plant.values(0) for key in (*sums, *(f"{cause}_cost" for cause in _CAUSES))}
-    entries |= {"demand_mwh": plant.load_mw * hours, "starts": np.zeros(len(schedule), dtype=int)}
+    """Energy, emissions and money in each step. A name with a dot belongs to one fuel or component."""
+    entries: dict[str, Any] = {key: plant.values(0) for key in (*_SUMS, *(f"{cause}_cost" for cause in _CAUSES))}
+    entries |= {"demand_mwh": plant.load_mw * plant.timeline.step_h, "starts": np.zeros(len(schedule), dtype=int)}
 
-    def mwh(column: str) -> Any:
-        return schedule[column].to_numpy() * hours
+    def column(name: str) -> Any:
+        return schedule[name].to_numpy() if name in schedule else plant.values(0)
 
-    for name, boiler in plant.boilers.items():
-        switches = np.diff(schedule[f"{name}.on"].to_numpy(), prepend=int(boiler.initial_on))
-        heat_mwh = entries[f"{name}.heat_mwh"] = mwh(f"{name}.heat_mw")
+    def mwh(name: str) -> Any:
+        return column(name) * plant.timeline.step_h
+
+    for name, component in plant.components.items():
+        entries["power_mwh"] += mwh(f"{name}.power_mw")
+        entries["electricity_mwh"] += mwh(f"{name}.electricity_mw")
+        entries["operation_cost"] += column(f"{name}.extra_cost")
+        if component.makes_heat:
+            heat_mwh = entries[f"{name}.heat_mwh"] = mwh(f"{name}.heat_mw")
+            entries["heat_mwh"] += heat_mwh
+            entries["renewable_mwh"] += heat_mwh * component.is_renewable(plant)
+            entries[f"{name}.starts"] = entries[f"{name}.stops"] = 0 * entries["starts"]
+    for name, unit in plant.producers.items():
+        switches = np.diff(column(f"{name}.on"), prepend=int(unit.initial_on))
         starts = entries[f"{name}.starts"] = (switches > 0).astype(int)
         entries[f"{name}.stops"] = (switches < 0).astype(int)
-        entries["heat_mwh"] += heat_mwh
-        entries["renewable_mwh"] += heat_mwh * plant.spec.fuels[boiler.fuel].renewable
         entries["starts"] += starts
-        entries["starts_cost"] += starts * boiler.start_cost
+        entries["starts_cost"] += starts * unit.start_cost
+        entries["operation_cost"] += mwh(f"{name}.heat_mw") * plant.values(unit.cost_per_mwh)
     for name, fuel in plant.spec.fuels.items():
-        burners = [unit for unit, boiler in plant.boilers.items() if boiler.fuel == name]
-        fuel_mwh = sum((mwh(f"{unit}.fuel_mw") for unit in burners), plant.values(0))
+        burners = [burner for burner, component in plant.components.items() if component.burns == name]
+        fuel_mwh = sum((mwh(f"{burner}.fuel_mw") for burner in burners), plant.values(0))
         for key, values in {
             "fuel_mwh": fuel_mwh,
             "fuel_cost": fuel_mwh * plant.values(fuel.price_per_mwh),
@@ -145,11 +186,16 @@ def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
         }.items():
             entries[f"{name}.{key}"] = values
             entries[key] += values
+    if grid := plant.spec.grid:
+        earned, paid = grid.prices_per_mwh(plant)
+        entries |= {"bought_mwh": mwh(f"{GRID}.bought_mw"), "sold_mwh": mwh(f"{GRID}.sold_mw")}
+        entries |= {"purchases": entries["bought_mwh"] * paid, "sales": entries["sold_mwh"] * earned}
+        entries["electricity_cost"] = entries["purchases"] - entries["sales"]
+        entries["co2_t"] += entries["bought_mwh"] * plant.values(grid.co2_kg_per_mwh) / 1000
     for name, cooler in plant.coolers.items():
         entries["dumped_mwh"] += mwh(f"{name}.dumped_mw")
         entries["cooling_cost"] += mwh(f"{name}.dumped_mw") * plant.values(cooler.price_per_mwh)
     for name, demand in plant.spec.demands.items():
-        if demand.unmet_price_per_mwh is not None:
-            entries["unmet_mwh"] += mwh(f"{name}.unmet_mw")
-            entries["unmet_cost"] += mwh(f"{name}.unmet_mw") * plant.values(demand.unmet_price_per_mwh)
+        entries["unmet_mwh"] += mwh(f"{name}.unmet_mw") * (demand.bus != ELECTRICITY)
+        entries["unmet_cost"] += mwh(f"{name}.unmet_mw") * plant.values(demand.unmet_price_per_mwh or 0)
     return entries | {"cost": sum(entries[f"{cause}_cost"] for cause in _CAUSES)}

@@ -9,7 +9,10 @@ import numpy as np
 from optmodel.plant.instance import Plant
 from optmodel.plant.rules.simulation import RuleRun, run_rule
 from optmodel.plant.savings import Case
+from optmodel.plant.schedule import with_grid
 from optmodel.solvers.control import Control, OutOfTime
+
+BEYOND_RULES = "The rules run one heat network of plain stores and of units that have only their heat to decide."
 
 _METER_NOISE = 0.01  # Below this share of its size, a measured boiler is off.
 _SUSPECT_IMBALANCE = 0.05
@@ -44,6 +47,8 @@ def how_it_runs_today(plant: Plant, control: Control) -> Today:
     today, way = Today(), "by rule"
     if plant.spec.baseline:
         today.cases.append(_measured(plant, today.warnings))
+    if not plant.is_simple:
+        return today
     try:
         if (new := new_equipment(plant)) and not plant.spec.baseline:
             bare = plant.resized(dict.fromkeys(new, 0.0))
@@ -68,7 +73,7 @@ def _add_rule_case(today: Today, label: str, plant: Plant, run: RuleRun) -> Case
 def _measured(plant: Plant, warnings: list[str]) -> Case:
     """Only its boilers' heat is known, and it need not keep their limits."""
     operation = {}
-    for name, boiler in plant.boilers.items():
+    for name, boiler in plant.producers.items():
         heat_mw = plant.values(plant.spec.baseline[name].heat_mw if name in plant.spec.baseline else 0)
         operation[name] = {"heat": heat_mw, "on": (heat_mw > _METER_NOISE * boiler.max_mw).astype(float)}
     heat_mw = np.sum([decisions["heat"] for decisions in operation.values()], axis=0)
@@ -79,4 +84,5 @@ def _measured(plant: Plant, warnings: list[str]) -> Case:
             "compare unlike things. Check the units, and that [baseline] lists every boiler that ran."
         )
     demands = {name: d.model_copy(update={"unmet_price_per_mwh": None}) for name, d in plant.spec.demands.items()}
-    return Case("As measured", plant.with_sections(units=plant.boilers, stores={}, demands=demands), operation)
+    plant = plant.with_sections(units=plant.producers, stores={}, demands=demands)
+    return Case("As measured", plant, with_grid(operation, plant))

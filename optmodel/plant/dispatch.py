@@ -10,22 +10,32 @@ import pyomo.core as pyo
 from optmodel.economics import years_in
 from optmodel.errors import InputError
 from optmodel.plant.audit import audit_schedule
-from optmodel.plant.baseline import Today, case_label, how_it_runs_today, new_equipment
+from optmodel.plant.baseline import BEYOND_RULES, Today, case_label, how_it_runs_today, new_equipment
 from optmodel.plant.infeasibility import blame_changes, explain_if_proven, explain_infeasibility
 from optmodel.plant.instance import Plant
+from optmodel.plant.model import build_model
 from optmodel.plant.replay import replay_tanks
 from optmodel.plant.rules.simulation import rule_details
 from optmodel.plant.savings import Case, enter_savings
-from optmodel.plant.search.solve import best_operation, solve_model
+from optmodel.plant.search.solve import best_operation, remember, solve_model, with_cuts_as_caps
 from optmodel.result import Findings
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none
 
 RULES = "rules"
 
 
+def build_dispatch(plant: Plant) -> pyo.ConcreteModel:
+    plant = _with_caps(plant, Control())
+    model = remember(build_model(plant, Control()))
+    model._plant = plant
+    return model
+
+
 def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, control: Control) -> Findings:
     if method == RULES:
         refuse_model_under_rules(model)
+        refuse_plant_under_rules(plant)
+    plant = _with_caps(plant, control) if model is None else model._plant
     with ThreadPoolExecutor(1) as pool:  # The rules are simulated while the search runs.
         pending = pool.submit(how_it_runs_today, plant, control.quiet())
         if method == RULES:
@@ -47,6 +57,15 @@ def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, c
 def refuse_model_under_rules(model: pyo.ConcreteModel | None) -> None:
     if model is not None:
         raise InputError("A rule cannot honour changes to the model. Solve the instance itself, or use another method.")
+
+
+def refuse_plant_under_rules(plant: Plant) -> None:
+    if not plant.is_simple:
+        raise InputError(f"{plant.origin}: {BEYOND_RULES} Drop --method rules.")
+
+
+def _with_caps(plant: Plant, control: Control) -> Plant:
+    return with_cuts_as_caps(plant, plant.resized(dict.fromkeys(new_equipment(plant), 0.0)), control)
 
 
 def _by_search(
@@ -97,10 +116,10 @@ def _by_rule(plant: Plant, today: Today, control: Control) -> tuple[Findings, Ca
         )
         return findings, None
     answer = Case(case_label(plant, True, "by rule"), plant, today.rule.operation)
-    if not limits.allows(share := answer.accounts.renewable_share):
+    if missed := limits.missed_by(answer.accounts):
         findings.explanation = (
-            f"{failed} it reaches a wood share of {share:.2%}, below the {limits.min_renewable_share:.2%} of "
-            '[limits]. Try thresholds_mw = "tuned" under [rules], or remove the limit to see its schedule.'
+            f"{failed} it {missed[0]}. "
+            'Try thresholds_mw = "tuned" under [rules], or remove the limit to see its schedule.'
         )
         return findings, None
     findings.status, findings.objective, findings.audit = "feasible", answer.accounts.cost, answer.audit

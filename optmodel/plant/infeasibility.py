@@ -98,9 +98,9 @@ def _explain_wood_share(plant: Plant, control: Control) -> str | None:
         free = _free_to_run(plant, prices, unmet_price=None)
         if operation := best_operation(free, control, thorough=False).operation:
             share = Accounts(plant, schedule_table(plant, operation)).renewable_share or 0
-        if limits.allows(share):
+        if share >= limits.min_renewable_share - 1e-7:
             break
-    if limits.allows(share):
+    if share >= limits.min_renewable_share - 1e-7:
         return None
     return (
         f"Infeasible: the wood share can reach about {share:.2%}, and limits.min_renewable_share asks for "
@@ -115,7 +115,7 @@ def _free_to_run(plant: Plant, fuel_prices: dict[str, float], unmet_price: float
         price = unmet_price or (None if demand.unmet_price_per_mwh is None else 0.0)
         plant = plant.with_keys("demands", name, unmet_price_per_mwh=price)
     for name in plant.spec.units:
-        plant = plant.with_keys("units", name, **free if name in plant.boilers else {"price_per_mwh": 0.0})
+        plant = plant.with_keys("units", name, **free if name in plant.producers else {"price_per_mwh": 0.0})
     fuels = {name: Fuel(price_per_mwh=fuel_prices.get(name, 0)) for name in plant.spec.fuels}
     return plant.without_limits().with_sections(fuels=fuels)
 
@@ -146,7 +146,7 @@ def _rules_in_the_way(elastic: Plant, total: float, control: Control) -> Iterato
 
 
 def _describe(plant: Plant, mismatch: _Mismatch) -> Iterator[str]:
-    available_mw = sum((boiler.available_mw(plant) for boiler in plant.boilers.values()), plant.values(0))
+    available_mw = sum((boiler.available_mw(plant) for boiler in plant.producers.values()), plant.values(0))
     worst = mismatch.short_mw.argmax()
     if plant.load_mw[worst] > available_mw[worst]:
         stores = {0: "", 1: " and the tank"}.get(len(plant.stores), " and the tanks")

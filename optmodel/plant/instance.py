@@ -19,9 +19,11 @@ from optmodel.inputs.instance import Instance
 from optmodel.inputs.series import Quantity, load_series
 from optmodel.inputs.timeline import Timeline
 from optmodel.inputs.validation import validate
-from optmodel.plant.components.boiler import Boiler
-from optmodel.plant.components.component import Component
+from optmodel.plant.components.bus import ELECTRICITY
+from optmodel.plant.components.component import Component, Connected
 from optmodel.plant.components.cooler import Cooler
+from optmodel.plant.components.grid import GRID
+from optmodel.plant.components.producer import Producer
 from optmodel.plant.components.purchase import Purchase
 from optmodel.plant.components.store import Store
 from optmodel.plant.limits import Limits
@@ -40,17 +42,50 @@ class Plant(Instance):
         """A number or a named series, in every step."""
         return self.series[value] if isinstance(value, str) else np.full(len(self.timeline), float(value))
 
+    def bus_of(self, component: Connected) -> str:
+        return component.bus or next(iter(self.spec.buses))
+
+    def load_on_mw(self, bus: str) -> Vector:
+        demands = (demand for demand in self.spec.demands.values() if self.bus_of(demand) == bus)
+        return sum((self.values(demand.load_mw) for demand in demands), self.values(0))
+
     @cached_property
     def load_mw(self) -> Vector:
-        return np.sum([self.values(demand.load_mw) for demand in self.spec.demands.values()], axis=0)
+        """All heat that is demanded."""
+        return sum(map(self.load_on_mw, self.spec.buses), self.values(0))
+
+    def fuel_cost_per_mwh(self, component: Component) -> Vector:
+        return self.spec.fuels[component.burns].cost_per_mwh(self) if component.burns else self.values(0)
 
     @property
     def components(self) -> dict[str, Component]:
-        return {**self.spec.demands, **self.spec.units, **self.spec.stores}
+        """The grid comes last."""
+        grid = {GRID: self.spec.grid} if self.spec.grid else {}
+        return {**self.spec.demands, **self.spec.units, **self.spec.stores, **grid}
 
     @property
-    def boilers(self) -> dict[str, Boiler]:
-        return {name: unit for name, unit in self.spec.units.items() if isinstance(unit, Boiler)}
+    def producers(self) -> dict[str, Producer]:
+        return {name: unit for name, unit in self.spec.units.items() if isinstance(unit, Producer)}
+
+    @property
+    def heat_sources(self) -> dict[str, Component]:
+        """The producers, and any other component whose heat counts as produced."""
+        return {name: component for name, component in self.components.items() if component.makes_heat}
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it is one heat network of plain stores and of units that have only their heat to decide.
+
+        The recursion and the rules can run such a plant.
+        """
+        spec = self.spec
+        return (
+            len(spec.buses) == 1
+            and len(spec.units) == len(self.producers) + len(self.coolers)
+            and all(unit.follows_heat and not unit.constant for unit in self.producers.values())
+            and all(store.is_plain for store in spec.stores.values())
+            and all(d.unmet_price_per_mwh is None for d in spec.demands.values() if d.bus == ELECTRICITY)
+        )
 
     @property
     def coolers(self) -> dict[str, Cooler]:
@@ -63,7 +98,7 @@ class Plant(Instance):
 
     @property
     def purchases(self) -> dict[str, Purchase]:
-        return {**self.boilers, **self.spec.stores}
+        return {name: each for name, each in self.components.items() if isinstance(each, Purchase)}
 
     def moment(self, when: datetime | date) -> pd.Timestamp:
         """A time from the instance file, on the clock of the steps."""
@@ -151,7 +186,7 @@ def _check_ranges(plant: Plant) -> None:
         for step in np.flatnonzero((values < varies.lowest) | (values > varies.highest))[:1]:
             place = f'{key} is {values[step]:g} at {plant.timeline.label(step)}, from series "{name}"'
             raise InputError(f"{plant.origin}: {place}. {varies.cure}")
-    for name, boiler in plant.boilers.items():
+    for name, boiler in plant.producers.items():
         for number, outage in enumerate(boiler.maintenance, start=1):
             if plant.moment(outage.end) <= plant.moment(outage.start):
                 raise InputError(
@@ -164,11 +199,11 @@ def _warnings(plant: Plant) -> Iterator[str]:
     for name in plant.spec.series:
         if name not in plant.series:
             yield f"series.{name} is not used."
-    for name, boiler in plant.boilers.items():
+    for name, boiler in plant.producers.items():
         for outage in boiler.maintenance:
             if not plant.steps_within(outage.start, outage.end).any():
                 yield f"The maintenance of {name} from {outage.start} lies outside the horizon."
-    peak_mw, installed_mw = plant.load_mw.max(), sum(boiler.max_mw for boiler in plant.boilers.values())
+    peak_mw, installed_mw = plant.load_mw.max(), sum(boiler.max_mw for boiler in plant.producers.values())
     if installed_mw and peak_mw > 50 * installed_mw:
         yield f"The load peaks at {peak_mw:,.0f} MW, with {installed_mw:g} MW of boilers. Check the series' unit."
 
@@ -180,9 +215,11 @@ def _readings(plant: Plant) -> dict[str, dict[str, str]]:
         "steps": f"{len(timeline):,} of {timeline.step_minutes} min",
         "load": f"{load_mw.sum() * timeline.step_h:,.0f} MWh, {load_mw.min():.4g} to {load_mw.max():.4g} MW",
     }
-    for name, boiler in plant.boilers.items():
+    for name, boiler in plant.producers.items():
         out_h = (boiler.available_mw(plant) == 0).sum() * timeline.step_h
-        parts[f"units.{name}"] = f"{boiler.min_mw:g} to {boiler.max_mw:g} MW of heat from {boiler.fuel}"
+        parts[f"units.{name}"] = (
+            f"{boiler.min_mw:g} to {boiler.max_mw:g} MW of heat from {boiler.burns or boiler.type.replace('_', ' ')}"
+        )
         parts[f"units.{name}"] += f"; may not run in {out_h:,g} h" if out_h else ""
     for name, store in plant.spec.stores.items():
         parts[f"stores.{name}"] = f"{store.full_mwh:.4g} MWh, loses {1 - store.retention(24):.2%} a day"

@@ -4,7 +4,9 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from optmodel.plant.components.bus import ELECTRICITY
 from optmodel.plant.components.component import Decisions
+from optmodel.plant.components.grid import GRID
 from optmodel.plant.instance import Plant
 
 Operation: TypeAlias = dict[str, Decisions]
@@ -14,6 +16,14 @@ Operation: TypeAlias = dict[str, Decisions]
 def without_noise(operation: Operation) -> Operation:
     """Rounded to a thousandth of a watt, so that a limit reads as itself."""
     return {name: {key: values.round(9) + 0.0 for key, values in own.items()} for name, own in operation.items()}
+
+
+def with_grid(operation: Operation, plant: Plant) -> Operation:
+    """For a simple plant: the grid takes or gives the electricity that is left."""
+    if plant.spec.grid is None:
+        return operation
+    made_mw = sum(unit.electricity_mw(operation[name]["heat"], plant) for name, unit in plant.producers.items())
+    return operation | {GRID: plant.spec.grid.decisions_for(made_mw - plant.load_on_mw(ELECTRICITY))}
 
 
 def schedule_table(plant: Plant, operation: Operation) -> pd.DataFrame:

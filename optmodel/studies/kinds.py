@@ -35,13 +35,12 @@ _PLANT_METHODS, _PLANT_SOLVERS = ("auto", "milp", "rules"), ("highspy", "numba")
 
 @cache
 def _dispatch() -> Study:
-    from optmodel.plant.dispatch import solve_dispatch
+    from optmodel.plant.dispatch import build_dispatch, solve_dispatch
     from optmodel.plant.instance import load_plant
     from optmodel.plant.schema import DispatchSpec
-    from optmodel.plant.search.solve import build_for_changes
     from optmodel.report.dispatch import describe
 
-    return Study(DispatchSpec, load_plant, build_for_changes, solve_dispatch, describe, _PLANT_METHODS, _PLANT_SOLVERS)
+    return Study(DispatchSpec, load_plant, build_dispatch, solve_dispatch, describe, _PLANT_METHODS, _PLANT_SOLVERS)
 
 
 @cache

@@ -96,7 +96,9 @@ def test_prices_vary_and_co2_is_paid_on_the_fuel(solved):
     }
     result = solved(plant([4, 4], series={"price": [45, 55]}), overrides)  # Gas heat: (30 + 10) / 0.8 = 50.
     assert column(result, "gas.heat_mw") == [0, 4]
-    assert result.summary["costs"] == pytest.approx({"fuel": 330, "co2": 50, "starts": 0, "cooling": 0, "unmet": 0})
+    assert {cause: cost for cause, cost in result.summary["costs"].items() if cost} == pytest.approx(
+        {"fuel": 330, "co2": 50}
+    )
     assert result.summary["totals"]["co2_t"] == pytest.approx(1)
 
 

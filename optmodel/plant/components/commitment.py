@@ -25,6 +25,7 @@ _LONGEST_SUMMED_WINDOW = 24
 class SwitchedUnit(Purchase):
     """The keys that all such units share. Loads are heat output."""
 
+    makes_heat = True
     size_key = "max_mw"
     size_unit = "MW"
 
@@ -68,7 +69,9 @@ class SwitchedUnit(Purchase):
     def resized(self, size: float) -> Self:
         if size:
             return self.model_copy(update={"max_mw": size, "min_mw": self.min_share * size or self.min_mw})
-        idle = {key: field.default for key, field in SwitchedUnit.model_fields.items() if key != "investment"}
+        idle = {
+            key: field.default for key, field in SwitchedUnit.model_fields.items() if key not in Purchase.model_fields
+        }
         return self.model_copy(update=idle | {"max_mw": 0.0})
 
     def up_steps(self, timeline: Timeline) -> int:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
 import pyomo.core as pyo
+from pydantic import Field
 from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr import LinearExpression
 
 from optmodel.inputs.section import Section
+from optmodel.plant.components.bus import Balance
 from optmodel.solvers.outcome import Vector
 
 if TYPE_CHECKING:
@@ -24,14 +25,7 @@ Decisions: TypeAlias = dict[str, Vector]
 
 MOST_MW = 1e6
 """Far above any plant, and well within what solvers handle."""
-
-
-@dataclass
-class Balance:
-    """Collects the terms of the heat balance: what is supplied equals what is drawn, in every step."""
-
-    supplied_mw: list[Any] = field(default_factory=list)
-    drawn_mw: list[Any] = field(default_factory=list)
+Megawatts = Annotated[float, Field(ge=0, le=MOST_MW)]
 
 
 @declare_custom_block("ComponentBlock")
@@ -56,6 +50,28 @@ if TYPE_CHECKING:
 
 
 class Component(Section):
+    """The accounts, the audit and the report know a component by its columns:
+
+    heat_mw, discharge_mw, unmet_mw   feed its `bus`            load_mw, dumped_mw   draw on it
+    input_mw, charge_mw               draw on its `from_bus`    fuel_mw              is burnt of what it `burns`
+    power_mw, electricity_mw          are made and used         extra_cost           is any further cost of a step
+
+    Heat counts as produced unless the component has an `input_mw`.
+    """
+
+    electric: ClassVar[bool] = False
+    """Whether it makes or uses electricity."""
+    makes_heat: ClassVar[bool] = False
+    """Whether its block has a `heat` that counts as produced."""
+
+    @property
+    def burns(self) -> str | None:
+        """The name of its fuel. If it has one, its block has a `fuel`."""
+        return None
+
+    def is_renewable(self, plant: Plant) -> bool:
+        return self.burns is not None and plant.spec.fuels[self.burns].renewable
+
     @abstractmethod
     def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
         """Give the block its variables, its constraints and its `cost`, and enter it in the balance."""
@@ -70,10 +86,16 @@ class Component(Section):
             yield block.component(name), values
 
 
-def weighted_sum(weights: Vector, variable: pyo.Var) -> LinearExpression:
-    """sum(weights[t] * variable[t] for t in steps)"""
-    terms = zip(weights.tolist(), variable.values(), strict=True)
-    return LinearExpression([weight * entry for weight, entry in terms if weight])
+class Connected(Component):
+    """A component on a bus."""
+
+    bus: str | None = Field(None, description="The bus that it is on. By default the first.")
+
+
+def weighted_sum(weights: Vector, flow: pyo.Var | pyo.Expression) -> Any:
+    """sum(weights[t] * flow[t] for t in steps)"""
+    terms = [weight * entry for weight, entry in zip(weights.tolist(), flow.values(), strict=True) if weight]
+    return LinearExpression(terms) if flow.ctype is pyo.Var else sum(terms)
 
 
 def variable_up_to(upper: Vector) -> pyo.Var:

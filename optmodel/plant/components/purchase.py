@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from optmodel.inputs.money import CostCurve
 from optmodel.inputs.section import KeyFault, Section
-from optmodel.plant.components.component import Component
+from optmodel.plant.components.component import Connected
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 
@@ -46,7 +46,7 @@ SIZE = BeforeValidator(_refuse_open_size, json_schema_input_type=float | OpenSiz
 """Marks the key that holds a component's size."""
 
 
-class Purchase(Component):
+class Purchase(Connected):
     size_key: ClassVar[str]
     size_unit: ClassVar[str]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,7 +12,8 @@ from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import tank
-from optmodel.plant.components.component import MOST_MW, Balance, Decisions, Relation
+from optmodel.plant.components.bus import Balance
+from optmodel.plant.components.component import MOST_MW, Decisions, Relation
 from optmodel.plant.components.purchase import SIZE, Purchase
 from optmodel.solvers.outcome import Vector
 
@@ -27,6 +28,9 @@ class Store(Purchase):
 
     With one signed flow, a store cannot dump heat by charging and discharging at once.
     """
+
+    is_plain: ClassVar[bool] = True
+    """Whether these equations are all there is to it, so that the recursion and the rules can run it."""
 
     max_charge_mw: float | None = Field(None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit.")
     max_discharge_mw: float | None = Field(
@@ -68,7 +72,7 @@ class Store(Purchase):
         level = block.level = pyo.Var(steps, bounds=(0.0, self.full_mwh))
         net_charge = block.net_charge = pyo.Var(steps, bounds=(least_mw, self.max_charge_mw))
         block.cost = pyo.Expression(expr=0.0)
-        balance.drawn_mw.append(net_charge)
+        balance.draw(plant.bus_of(self), net_charge)
 
         @block.Constraint(steps)
         def energy_balance(_: pyo.Block, t: int) -> Relation:

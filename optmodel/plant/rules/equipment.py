@@ -10,7 +10,7 @@ import numpy as np
 from optmodel.solvers.outcome import Vector
 
 if TYPE_CHECKING:  # The process that simulates is spared these imports.
-    from optmodel.plant.components.boiler import Boiler
+    from optmodel.plant.components.producer import Producer
     from optmodel.plant.components.store import Store
     from optmodel.plant.instance import Plant
 
@@ -37,7 +37,7 @@ class Span(NamedTuple):
 
 
 class SimulatedBoiler:
-    def __init__(self, boiler: Boiler, plant: Plant) -> None:
+    def __init__(self, boiler: Producer, plant: Plant) -> None:
         timeline = plant.timeline
         self.min_mw, self.max_mw = boiler.min_mw, boiler.max_mw
         self.available_mw: list[float] = boiler.available_mw(plant).tolist()

@@ -15,7 +15,7 @@ from optmodel.plant.accounts import Accounts
 from optmodel.plant.instance import Plant
 from optmodel.plant.rules.controller import Controller, Record, record_steps
 from optmodel.plant.rules.equipment import SimulatedBoiler, SimulatedStore
-from optmodel.plant.schedule import Operation, schedule_table, without_noise
+from optmodel.plant.schedule import Operation, schedule_table, with_grid, without_noise
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import CORES, Job
 from optmodel.solvers.outcome import Vector
@@ -68,7 +68,8 @@ def tuned_thresholds_mw(plant: Plant, control: Control) -> Thresholds:
         if operation is None:
             return math.inf, math.inf
         accounts = Accounts(plant, schedule_table(plant, operation))
-        return max(plant.spec.limits.min_renewable_share - (accounts.renewable_share or 0), 0), accounts.cost
+        shortfall = max(plant.spec.limits.min_renewable_share - (accounts.renewable_share or 0), 0)
+        return len(plant.spec.limits.missed_by(accounts)) + shortfall, accounts.cost
 
     def best_of(candidates: list[Thresholds]) -> Thresholds:
         with ThreadPoolExecutor(CORES) as pool:
@@ -84,18 +85,21 @@ def tuned_thresholds_mw(plant: Plant, control: Control) -> Thresholds:
 
 
 def _thresholds_mw(plant: Plant, shares: Thresholds) -> Thresholds:
-    base_mw = sum(plant.boilers[name].max_mw for name in _base(plant))
+    base_mw = sum(plant.producers[name].max_mw for name in _base(plant))
     return round(shares[0] * base_mw, 6), round(shares[1] * base_mw, 6)
 
 
 def _order(plant: Plant) -> list[str]:
     def rank(name: str) -> tuple[bool, bool, float]:
-        boiler = plant.boilers[name]
-        fuel = plant.spec.fuels[boiler.fuel]
-        full_load_cost = boiler.fuel_mw(plant.values(boiler.max_mw), plant) * fuel.cost_per_mwh(plant)
-        return boiler.standby, not fuel.renewable, round(full_load_cost.mean() / (boiler.max_mw or 1), 6)
+        boiler = plant.producers[name]
+        full_mw = plant.values(boiler.max_mw)
+        made_mw, cost = boiler.electricity_mw(full_mw, plant), full_mw * plant.values(boiler.cost_per_mwh)
+        cost += boiler.fuel_mw(full_mw, plant) * plant.fuel_cost_per_mwh(boiler)
+        if plant.spec.grid:
+            cost -= made_mw * np.where(made_mw > 0, *plant.spec.grid.prices_per_mwh(plant))
+        return boiler.standby, not boiler.is_renewable(plant), round(cost.mean() / (boiler.max_mw or 1), 6)
 
-    return list(dict.fromkeys([*plant.spec.rules.order, *sorted(plant.boilers, key=rank)]))
+    return list(dict.fromkeys([*plant.spec.rules.order, *sorted(plant.producers, key=rank)]))
 
 
 def _base(plant: Plant) -> list[str]:
@@ -103,19 +107,19 @@ def _base(plant: Plant) -> list[str]:
     order, base = _order(plant), []
     for name in order:  # A boiler that was not built must not hide the first one that was.
         base.append(name)
-        if plant.boilers[name].max_mw:
+        if plant.producers[name].max_mw:
             break
-    renewable = takewhile(lambda name: plant.spec.fuels[plant.boilers[name].fuel].renewable, order)
+    renewable = takewhile(lambda name: plant.producers[name].is_renewable(plant), order)
     return max(base, list(renewable), key=len)
 
 
 def _simulate(plant: Plant, thresholds_mw: Thresholds | None, control: Control) -> RuleRun:
     control.check()
     order, base, nothing, stores = _order(plant), _base(plant), plant.values(0), plant.spec.stores.values()
-    base_mw = sum((plant.boilers[name].available_mw(plant) for name in base), nothing)
+    base_mw = sum((plant.producers[name].available_mw(plant) for name in base), nothing)
     spare_mw = (base_mw - plant.load_mw) / 2 / max(len(stores), 1)  # Half, as they may be slow to start.
     controller = Controller(
-        boilers=[SimulatedBoiler(plant.boilers[name], plant) for name in order],
+        boilers=[SimulatedBoiler(plant.producers[name], plant) for name in order],
         base_count=len(base),
         stores=[SimulatedStore(store, plant, spare_mw) for store in stores],
         load_mw=plant.load_mw.tolist(),
@@ -128,7 +132,7 @@ def _simulate(plant: Plant, thresholds_mw: Thresholds | None, control: Control) 
     if (t := len(record.surplus_mw)) < len(plant.timeline):
         failure = f"it cannot serve the {plant.load_mw[t]:.4g} MW at {plant.timeline.label(t)}"
         return RuleRun(None, thresholds_mw, failure)
-    return RuleRun(without_noise(_operation(plant, order, record)), thresholds_mw)
+    return RuleRun(without_noise(with_grid(_operation(plant, order, record), plant)), thresholds_mw)
 
 
 def _sheddable_mw(plant: Plant) -> dict[str, Vector]:
@@ -143,7 +147,7 @@ def _cooling_mw(plant: Plant) -> dict[str, float]:
 def _operation(plant: Plant, order: list[str], record: Record) -> Operation:
     operation: Operation = {}
     for name, on, heat_mw in zip(order, record.on.T, record.heat_mw.T, strict=True):
-        operation[name] = {"heat": heat_mw, "on": on} if plant.boilers[name].needs_switch else {"heat": heat_mw}
+        operation[name] = {"heat": heat_mw, "on": on} if plant.producers[name].needs_switch else {"heat": heat_mw}
     for (name, store), level_mwh in zip(plant.spec.stores.items(), record.level_mwh.T, strict=True):
         operation[name] = store.decisions_for(level_mwh, plant)
     surplus_mw = record.surplus_mw

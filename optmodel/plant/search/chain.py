@@ -16,11 +16,11 @@ class Chain(NamedTuple):
     """
 
     pieces: NDArray[np.float64]
-    """By step, the pieces of all offers. A piece that is not on offer has its left end above its right."""
+    """By step and tariff, the pieces of all offers. One that is not on offer has its left end above its right."""
     first_piece: NDArray[np.int64]
     """By offer, with one more entry for the end."""
-    shortfall_per_mwh: Vector
-    """By offer. Over the whole horizon, its products with the heat given must not sum to more than 0."""
+    tariff: NDArray[np.int8]
+    """By step and set of running units: the offers differ with whether electricity is sold or bought."""
     demand_mwh: Vector
 
     must_run: NDArray[np.bool_]
@@ -44,6 +44,15 @@ class Chain(NamedTuple):
     """Every limit is wider by this hair, so that rounding cannot cut off a schedule that just fits."""
     tolerance: float
     """How far simplifying may lower the cost in a step."""
+
+
+class ChainQuota(NamedTuple):
+    """The weights of the heat given and of the starts, whose sum over the horizon may not exceed `most`."""
+
+    pieces: NDArray[np.float64]
+    """Like a chain's of one tariff, with ends of 0."""
+    start: Vector
+    most: float
 
 
 class Path(NamedTuple):

@@ -31,7 +31,7 @@ def proposals(plant: Plant, attempts: list[Attempt], control: Control) -> Iterat
     with ExitStack() as stack:
 
         def start(attempt: Attempt) -> Job[float | Path]:
-            return stack.enter_context(Job(_RECURSION, attempt.chain))
+            return stack.enter_context(Job(_RECURSION, attempt.chain, attempt.quotas))
 
         def collect(job: Job[float | Path] | None) -> Iterator[Proposal]:
             for attempt in attempts:

@@ -111,11 +111,12 @@ def _ways_in(chain: Chain, unit: int, state: int) -> tuple[int, float, bool]:
 
 
 @internal
-def _offer(chain: Chain, t: int, offer: int) -> Function:
+def _offer(chain: Chain, t: int, tariff: int, offer: int) -> Function:
+    pieces = chain.pieces[t, tariff]
     first = last = chain.first_piece[offer]
-    while last < chain.first_piece[offer + 1] and chain.pieces[t, last, LEFT] <= chain.pieces[t, last, RIGHT]:
+    while last < chain.first_piece[offer + 1] and pieces[last, LEFT] <= pieces[last, RIGHT]:
         last += 1
-    return chain.pieces[t, first:last]
+    return pieces[first:last]
 
 
 @internal
@@ -132,19 +133,24 @@ def _nothing(chain: Chain) -> Function:
 
 @internal
 def _heat_costs(chain: Chain, t: int) -> list[Function]:
-    """The least cost of the heat given in a step, for each set of running units."""
-    units, costs = len(chain.up_moves), [_nothing(chain)]
-    for offer in range(units, len(chain.first_piece) - 1):
-        costs[0] = _with_offer(chain, costs[0], _offer(chain, t, offer))
-    for unit in range(units):
-        for running in range(len(costs)):
-            costs.append(_with_offer(chain, costs[running], _offer(chain, t, unit)))
+    """The least cost of the heat given in a step: for each tariff, one for each set of running units."""
+    units = len(chain.up_moves)
+    costs: list[Function] = []
+    for tariff in range(chain.pieces.shape[1]):
+        first, cost = len(costs), _nothing(chain)
+        for offer in range(units, len(chain.first_piece) - 1):
+            cost = _with_offer(chain, cost, _offer(chain, t, tariff, offer))
+        costs.append(cost)
+        for unit in range(units):
+            for running in range(first, len(costs)):
+                costs.append(_with_offer(chain, costs[running], _offer(chain, t, tariff, unit)))
     return costs
 
 
 @internal
-def _charge_cost(chain: Chain, t: int, running: int, heat_cost: Function) -> Function:
+def _charge_cost(chain: Chain, t: int, running: int, heat_costs: list[Function]) -> Function:
     """The cost of a step against the heat that goes into the store."""
+    heat_cost = heat_costs[chain.tariff[t, running] * chain.tariff.shape[1] + running]
     for unit in range(len(chain.up_moves)):
         if chain.must_run[t, unit] and not running >> unit & 1:
             return heat_cost[:0]
@@ -154,10 +160,11 @@ def _charge_cost(chain: Chain, t: int, running: int, heat_cost: Function) -> Fun
 
 @internal
 def _offers_change(chain: Chain, t: int) -> bool:
-    for piece in range(chain.pieces.shape[1]):
-        for field in range(4):
-            if chain.pieces[t, piece, field] != chain.pieces[t - 1, piece, field]:
-                return True
+    for tariff in range(chain.pieces.shape[1]):
+        for piece in range(chain.pieces.shape[2]):
+            for field in range(4):
+                if chain.pieces[t, tariff, piece, field] != chain.pieces[t - 1, tariff, piece, field]:
+                    return True
     return False
 
 
@@ -195,7 +202,7 @@ def _advance(chain: Chain, first: int, last: int, pieces: Function, ends: Ends) 
     for t in range(first, last):
         if t > first and _offers_change(chain, t):
             heat_costs = _heat_costs(chain, t)
-        charge_costs = [_charge_cost(chain, t, on, heat_costs[on]) for on in range(len(heat_costs))]
+        charge_costs = [_charge_cost(chain, t, on, heat_costs) for on in range(chain.tariff.shape[1])]
         for unit in range(len(chain.up_moves)):
             if t % chain.steps_per_move[unit] == 0:
                 costs = _after_move(chain, unit, costs)
@@ -236,7 +243,7 @@ def _retrace(
         if t + 1 < last and _offers_change(chain, t + 1):
             heat_costs = _heat_costs(chain, t)
         running = _running(chain, state)
-        charge_cost = _charge_cost(chain, t, running, heat_costs[running])
+        charge_cost = _charge_cost(chain, t, running, heat_costs)
         least, best_source, best_kept = np.inf, state, 0.0
         for movers in range(1 << units):
             source, start_costs = state, 0.0
@@ -263,14 +270,14 @@ def _retrace(
 @internal
 def _share_out(chain: Chain, t: int, running: int, heat_mwh: float, path: Path) -> None:
     """Split the heat of a step among the offers at least cost."""
-    units = len(chain.up_moves)
+    units, tariff = len(chain.up_moves), int(chain.tariff[t, running])
     offers = [offer for offer in range(len(chain.first_piece) - 1) if offer >= units or running >> offer & 1]
     costs = [_nothing(chain)]
     for index in range(len(offers) - 1):
-        costs.append(convolved(costs[-1], _offer(chain, t, offers[index])))
+        costs.append(convolved(costs[-1], _offer(chain, t, tariff, offers[index])))
     for index in range(len(offers) - 1, -1, -1):
         offer = offers[index]
-        rest_mwh = best_split(costs[index], _offer(chain, t, offer), heat_mwh, chain.slack_mwh)[1]
+        rest_mwh = best_split(costs[index], _offer(chain, t, tariff, offer), heat_mwh, chain.slack_mwh)[1]
         path.given_mwh[t, offer], heat_mwh = heat_mwh - rest_mwh, rest_mwh
         if offer < units:
             path.on[t, offer] = 1

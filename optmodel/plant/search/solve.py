@@ -9,10 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyomo.core as pyo
 
+from optmodel.errors import InputError
 from optmodel.plant.accounts import Accounts
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import blocks, build_model, read_operation
 from optmodel.plant.schedule import Operation, schedule_table
+from optmodel.plant.search.amendments import added_quotas
 from optmodel.plant.search.offers import attempts
 from optmodel.plant.search.proposals import METHOD, Proposal, proposals
 from optmodel.result import relative_gap
@@ -96,17 +98,36 @@ def remember(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
     return model
 
 
-def build_for_changes(plant: Plant) -> pyo.ConcreteModel:
-    return remember(build_model(plant, Control()))
-
-
 def solve_model(
     plant: Plant, model: pyo.ConcreteModel | None, control: Control, plain: bool = False, thorough: bool = True
 ) -> tuple[Problem, Outcome]:
-    switched = any(boiler.needs_switch for boiler in plant.boilers.values())
-    with proposals(plant, attempts(plant, control.gap) if switched and not plain else [], control) as proposed:
-        problem = Problem.of(plant, model, control)
+    """A new model is built while the first proposal is under way. A user's must be read first."""
+    problem = None if model is None else Problem.of(plant, model, control)
+    chains = []
+    if not plain and any(unit.needs_switch for unit in plant.producers.values()):
+        added = [] if problem is None else added_quotas(plant, problem.model, problem.compiled, problem.as_built)
+        chains = attempts(plant, control.gap, added)
+    with proposals(plant, chains, control) as proposed:
+        problem = problem or Problem.of(plant, None, control)
         return problem, problem.solve(proposed, control, thorough)
+
+
+def with_cuts_as_caps(plant: Plant, baseline: Plant, control: Control) -> Plant:
+    """`limits.fuel_cut` is measured against the best schedule of `baseline` without any limits."""
+    limits, baseline = plant.spec.limits, baseline.without_limits()
+    if not limits.fuel_cut:
+        return plant
+    control.report("Running the baseline of the fuel cut")
+    operation = best_operation(baseline, control.quiet(control.seconds_left / 3), thorough=False).operation
+    if operation is None:
+        control.check()
+        raise InputError(
+            f"{plant.origin}: limits.fuel_cut has nothing to be measured against, as no schedule was found for the "
+            "plant without its new equipment. Use limits.max_fuel_mwh."
+        )
+    return plant.with_sections(
+        limits=limits.after_cuts(Accounts(baseline, schedule_table(baseline, operation)).fuel_mwh)
+    )
 
 
 def best_operation(plant: Plant, control: Control, thorough: bool = True) -> Proposal:
@@ -126,8 +147,8 @@ def best_operation(plant: Plant, control: Control, thorough: bool = True) -> Pro
 
 def _settles(proposal: Proposal, plant: Plant, gap: float) -> bool:
     """The path of an exact chain is the optimum, unless a quota had to be priced into it."""
-    if proposal.operation is None or not plant.spec.limits.min_renewable_share:
+    if proposal.operation is None or not plant.spec.limits:
         return proposal.bound > -math.inf
     accounts = Accounts(plant, schedule_table(plant, proposal.operation))
     proven = relative_gap(accounts.cost, proposal.bound) or 0
-    return plant.spec.limits.allows(accounts.renewable_share) and proven <= gap + 1e-7
+    return not plant.spec.limits.missed_by(accounts) and proven <= gap + 1e-7

@@ -37,7 +37,7 @@ def curve_details(trials: Trials, curve: pd.DataFrame) -> dict[str, Any]:
         eligible = curve[(curve["name"] == dimension.name) & (curve["meets_limits"] == 1)]
         sizes, npvs = eligible["size"].to_numpy(), eligible["npv"].to_numpy()
         details[dimension.name] = {
-            "first_within_limits": sizes[0] if trials.sizing.spec.limits.min_renewable_share else None,
+            "first_within_limits": sizes[0] if trials.sizing.spec.limits else None,
             **{key: _near_best(sizes, npvs, share, bool(dimension.catalogue)) for key, share in _NEAR_BEST.items()},
         }
     return details

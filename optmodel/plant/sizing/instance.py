@@ -93,7 +93,7 @@ def load_sizing(document: Mapping[str, Any], folder: Path, origin: str) -> Sizin
     if not opened:
         raise InputError(f"{origin}: no size is left open. Write one as capacity_mwh = {{ min = 0, max = 50 }}.")
     dimensions = tuple(
-        _dimension(name, size, plant.purchases[name], f"{origin}: {'units' if name in plant.boilers else 'stores'}")
+        _dimension(name, size, plant.purchases[name], f"{origin}: {'units' if name in plant.spec.units else 'stores'}")
         for name, size in opened.items()
     )
     warnings = list(plant.warnings)

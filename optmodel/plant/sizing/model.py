@@ -29,7 +29,7 @@ def widest_plant(sizing: Sizing) -> Plant:
     """The largest sizes with the smallest minimum loads, at levelised prices."""
     plant = sizing.levelised(sizing.plant)
     for dimension in sizing.dimensions:
-        if (boiler := plant.boilers.get(dimension.name)) and boiler.min_share:
+        if (boiler := plant.producers.get(dimension.name)) and boiler.min_share:
             plant = plant.with_keys("units", dimension.name, min_mw=boiler.min_share * dimension.smallest)
     return plant
 
@@ -42,7 +42,7 @@ def build_sizing_model(sizing: Sizing, baseline_cost: float, control: Control) -
         for dimension in sizing.dimensions:
             block = _block(model, dimension.name)
             _add_size(block, dimension)
-            (_limit_boiler if dimension.name in plant.boilers else _limit_store)(block, plant, dimension)
+            (_limit_boiler if dimension.name in plant.producers else _limit_store)(block, plant, dimension)
     model.investment = pyo.Expression(expr=sum(_block(model, each.name).investment for each in sizing.dimensions))
     model.npv = pyo.Expression(expr=sizing.worth_of_cost * (baseline_cost - model.cost) - model.investment)
     model.objective.set_value(model.npv)
@@ -61,17 +61,17 @@ def check_linear(sizing: Sizing) -> None:
 
 
 def _obstacle(plant: Plant, dimension: Dimension) -> str | None:
-    boiler = plant.boilers.get(dimension.name)
+    boiler = plant.producers.get(dimension.name)
     initial_state = boiler.initial_on if boiler else plant.spec.stores[dimension.name].initial_mwh
     if initial_state and not dimension.required:
         return "an initial state"
     if boiler is None or (dimension.required and dimension.smallest == dimension.largest):
         return None
-    if boiler.part_load:
+    if boiler.has_curve:
         return "part_load"
     if boiler.min_share and (boiler.ramp_up_mw_per_h or boiler.ramp_down_mw_per_h):
         return "min_share with ramp limits"
-    if not boiler.standby and any(other.standby for other in plant.boilers.values()):
+    if not boiler.standby and any(other.standby for other in plant.producers.values()):
         return "a standby boiler"
     return None
 
@@ -140,7 +140,7 @@ def _add_size(block: pyo.Block, dimension: Dimension) -> None:
 
 def _limit_boiler(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
     """min_share * size * on[t] <= heat[t] <= availability[t] * size"""
-    boiler, steps = plant.boilers[dimension.name], plant.timeline.steps
+    boiler, steps = plant.producers[dimension.name], plant.timeline.steps
     availability = plant.values(boiler.availability).tolist()
     block.within_size = pyo.Constraint(steps, rule=lambda _, t: block.heat[t] <= availability[t] * block.size)
 

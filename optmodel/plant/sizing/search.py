@@ -116,7 +116,7 @@ class _Proof:
     def tighten(self) -> None:
         sizing = self.trials.sizing
         # A larger boiler with a curve is less efficient at some loads, by no simple margin: each size stands alone.
-        curved = {name for name, boiler in sizing.plant.boilers.items() if boiler.part_load}
+        curved = {name for name, boiler in sizing.plant.producers.items() if boiler.has_curve}
         if any(each.name in curved and not each.catalogue for each in self.dimensions):
             return
         intervals = [
@@ -182,7 +182,7 @@ def _largest(box: Box) -> Sizes:
 
 def _loosening(sizing: Sizing, box: Box) -> dict[str, dict[str, Any]]:
     """The keys to lift on the largest boilers in a box, so that they can do all that the smaller ones can."""
-    boilers, lifted = sizing.plant.boilers, dict[str, dict[str, Any]]()
+    boilers, lifted = sizing.plant.producers, dict[str, dict[str, Any]]()
     for name, (low, high) in zip(sizing.named(_largest(box)), box, strict=True):
         if name not in boilers or low == high:
             continue

@@ -8,10 +8,10 @@ from dataclasses import replace
 import pyomo.core as pyo
 
 from optmodel.errors import InputError, SolverError
-from optmodel.plant.dispatch import RULES, refuse_model_under_rules
+from optmodel.plant.dispatch import RULES, refuse_model_under_rules, refuse_plant_under_rules
 from optmodel.plant.infeasibility import explain_if_proven, explain_infeasibility
 from optmodel.plant.rules.simulation import rule_details, run_rule, tuned_thresholds_mw
-from optmodel.plant.search.solve import Problem, remember
+from optmodel.plant.search.solve import Problem, remember, with_cuts_as_caps
 from optmodel.plant.sizing.answer import Answer, enter_answer
 from optmodel.plant.sizing.curves import curve_details, curve_table, sensitivity_table
 from optmodel.plant.sizing.instance import Sizing
@@ -28,19 +28,22 @@ _BASELINE_SECONDS = 60  # For `build`, which has no time limit.
 def build_sizing(sizing: Sizing) -> pyo.ConcreteModel:
     """The model holds the baseline's cost as a constant, so the baseline is solved here."""
     check_linear(sizing)
+    sizing = _with_caps(sizing, Control().within(3 * _BASELINE_SECONDS))
     baseline = _run_baseline(Runner(sizing, False, Control().within(_BASELINE_SECONDS)))
     if baseline.operation is None:
         raise InputError(_explain_baseline(Runner(sizing, False, Control())))
     model = remember(build_sizing_model(sizing, baseline.cost, Control()))
-    model._baseline = baseline
+    model._sizing, model._baseline = sizing, baseline
     return model
 
 
 def solve_sizing(sizing: Sizing, model: pyo.ConcreteModel | None, method: str, control: Control) -> Findings:
     if method == RULES:
         refuse_model_under_rules(model)
+        refuse_plant_under_rules(sizing.plant)
     if method == "milp":
         check_linear(sizing)
+    sizing = _with_caps(sizing, control) if model is None else model._sizing
     tuning = method == RULES and sizing.spec.rules.thresholds_mw == "tuned"
     runner = Runner(_with_thresholds(sizing, None) if tuning else sizing, method == RULES, control)
     findings = sizing.findings("no_solution", METHOD if method == "auto" else method)
@@ -56,6 +59,10 @@ def solve_sizing(sizing: Sizing, model: pyo.ConcreteModel | None, method: str, c
         model = build_sizing_model(sizing, baseline.cost, control) if model is None else model
         solve_as_one_model(findings, model, baseline, runner, plain=method == "milp")
     return findings
+
+
+def _with_caps(sizing: Sizing, control: Control) -> Sizing:
+    return replace(sizing, plant=with_cuts_as_caps(sizing.plant, sizing.at(sizing.nothing), control))
 
 
 def _run_baseline(runner: Runner) -> Run:

@@ -50,7 +50,7 @@ class Runner:
             found = Proposal(run_rule(plant, control).operation, -math.inf)
         else:
             found = best_operation(plant, control, thorough)
-            if found.operation is None and plant.spec.limits.min_renewable_share:
+            if found.operation is None and plant.spec.limits:
                 found = replace(found, operation=best_operation(plant.without_limits(), control, thorough).operation)
         if found.operation is None:
             self.control.check()
@@ -60,7 +60,9 @@ class Runner:
             return Run(None, bound=found.bound)
         cost, share = case.accounts.cost, case.accounts.renewable_share
         cost_today = cost if today is plant else Case("", today, found.operation).accounts.cost
-        return Run(found.operation, cost, found.bound, share, plant.spec.limits.allows(share), cost_today)
+        return Run(
+            found.operation, cost, found.bound, share, not plant.spec.limits.missed_by(case.accounts), cost_today
+        )
 
     def within(self, share_of_time: float) -> Runner:
         return replace(self, control=self.control.within(share_of_time * self.control.seconds_left))

@@ -1,0 +1,84 @@
+"""The books that an audit keeps, and the means to compare columns with limits."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:
+    from optmodel.plant.instance import Plant
+
+_TOLERANCE = 1e-5  # In MW or MWh, for a plant of up to 10 MW; it grows with larger ones.
+
+Costs = dict[str | None, float]
+"""What was paid for each fuel, and under None for all else."""
+Check = Callable[["Auditor", str, Any], None]
+"""Checks the columns of one component, given its name and its keys."""
+
+
+class Auditor:
+    def __init__(self, plant: Plant, schedule: pd.DataFrame) -> None:
+        self.plant, self.schedule, self.hours = plant, schedule, plant.timeline.step_minutes / 60
+        peak_mw = np.max(sum(self.given(demand.load_mw) for demand in plant.spec.demands.values()))
+        self.tolerance = _TOLERANCE * max(1, peak_mw / 10)
+        self.surplus_mw: dict[str, Any] = defaultdict(lambda: np.zeros(len(schedule)))
+        self.costs: Costs = defaultdict(float)
+        self.heat_mwh = {True: 0.0, False: 0.0}  # By whether it is renewable.
+        self.fuel_mwh: dict[str, float] = defaultdict(float)
+        self.starts: dict[str, int] = {}
+        self.co2_t = 0.0
+        self.checks: dict[str, None] = {}
+        self.violations: list[str] = []
+
+    def given(self, value: float | str) -> Any:
+        return self.plant.series[value] if isinstance(value, str) else np.full(len(self.schedule), value)
+
+    def column(self, name: str, quantity: str) -> Any:
+        return self.schedule[f"{name}.{quantity}"].to_numpy(dtype=float)
+
+    def bus(self, component: Any) -> str:
+        return component.bus or next(iter(self.plant.spec.buses))
+
+    def at_most(self, check: str, owner: str, value: Any, limit: Any, unit: str) -> None:
+        self.checks[check] = None
+        excess = np.nan_to_num(value - (math.inf if limit is None else limit), nan=math.inf)
+        if (broken := excess > self.tolerance).any():
+            worst = int(excess.argmax())
+            self.violations.append(
+                f"{owner}: {check} broken in {broken.sum()} of {len(broken)} steps; the worst is "
+                f"{self.schedule['time'].iloc[worst]:%Y-%m-%d %H:%M}, by {excess[worst]:.4g} {unit}."
+            )
+
+    def within(self, check: str, owner: str, value: Any, lowest: Any, highest: Any, unit: str) -> None:
+        over = value - (math.inf if highest is None else highest)
+        self.at_most(check, owner, np.maximum(lowest - value, over), 0, unit)
+
+    def equals(self, check: str, name: str, quantity: str, expected: Any, unit: str = "MW") -> None:
+        self.within(check, name, self.column(name, quantity), expected, expected, unit)
+
+    def book(self, name: str, component: Any) -> None:
+        """Enter a unit's or store's columns in the balances, the fuel and the costs."""
+
+        def flow(quantity: str) -> Any:
+            return self.column(name, quantity) if f"{name}.{quantity}" in self.schedule else self.given(0.0)
+
+        bus = self.bus(component)
+        self.surplus_mw[bus] += flow("heat_mw") + flow("discharge_mw") - flow("dumped_mw")
+        self.surplus_mw[getattr(component, "from_bus", None) or bus] -= flow("input_mw") + flow("charge_mw")
+        self.surplus_mw["electricity"] += flow("power_mw") - flow("electricity_mw")
+        self.costs[None] += flow("extra_cost").sum()
+        renewable = getattr(component, "renewable", False)
+        if fuel := self.plant.spec.fuels.get(getattr(component, "fuel", "")):
+            fuel_mwh, renewable = flow("fuel_mw") * self.hours, fuel.renewable
+            co2_t = fuel_mwh * self.given(fuel.co2_kg_per_mwh) / 1000
+            self.costs[component.fuel] += fuel_mwh @ self.given(fuel.price_per_mwh)
+            self.costs[None] += co2_t @ self.given(fuel.co2_price_per_t)
+            self.fuel_mwh[component.fuel] += fuel_mwh.sum()
+            self.co2_t += co2_t.sum()
+        if f"{name}.input_mw" not in self.schedule:
+            self.heat_mwh[renewable] += flow("heat_mw").sum() * self.hours

@@ -1,0 +1,1 @@
+"""Running a plant with only the next hours or days in sight."""

@@ -1,0 +1,109 @@
+"""What each component offers the recursion in each step: its cost, or its weight in a quota, against its heat."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optmodel.plant.components.bus import ELECTRICITY
+from optmodel.plant.components.producer import Producer
+from optmodel.plant.instance import Plant
+from optmodel.plant.limits import Quota
+from optmodel.solvers.outcome import Vector
+
+Pieces = NDArray[np.float64]
+"""By step and piece: the left and right end in MWh, the cost at the left end, and the price."""
+
+
+def switched(plant: Plant) -> dict[str, Producer]:
+    return {name: unit for name, unit in plant.producers.items() if unit.needs_switch}
+
+
+def offering(plant: Plant) -> list[str]:
+    """The components that make offers, in the chain's order."""
+    shedding = [name for name, demand in plant.spec.demands.items() if demand.unmet_price_per_mwh is not None]
+    return list(dict.fromkeys([*switched(plant), *plant.spec.units, *shedding]))
+
+
+def cost_offers(plant: Plant, electricity_price: Vector, most_dumped_mw: float) -> list[Pieces]:
+    """With all electricity at one price. The site's own use of it comes last, as an offer of no heat."""
+    hours, nothing, offers = plant.timeline.step_h, plant.values(0), []
+    # Among equal units the one listed first leads, and a standby goes last. A discount keeps the bound valid.
+    last_first = sorted(plant.producers, key=lambda name: plant.producers[name].standby)[::-1]
+    for name in offering(plant):
+        if unit := plant.producers.get(name):
+            heat = plant.values(unit.cost_per_mwh) - 1e-9 * last_first.index(name)
+            fuel, electricity = plant.fuel_cost_per_mwh(unit), -electricity_price
+            offers.append(_producer_offer(plant, unit, fuel * hours, heat * hours, electricity * hours, nothing))
+        elif cooler := plant.coolers.get(name):
+            most_mw = most_dumped_mw if cooler.max_mw is None else min(cooler.max_mw, most_dumped_mw)
+            offers.append(line(plant.values(-most_mw * hours), nothing, -plant.values(cooler.price_per_mwh)))
+        else:
+            demand = plant.spec.demands[name]
+            offers.append(
+                line(nothing, plant.values(demand.load_mw) * hours, plant.values(demand.unmet_price_per_mwh or 0))
+            )
+    if (own_mw := plant.load_on_mw(ELECTRICITY)).any():
+        offers.append(np.stack([nothing, nothing, electricity_price * own_mw * hours, nothing], axis=1)[:, None, :])
+    return offers
+
+
+def quota_weights(plant: Plant, quota: Quota, first_piece: NDArray[np.int64]) -> Pieces:
+    """Shaped like all offers together, to be added to them."""
+    nothing, weights = plant.values(0), np.zeros((len(plant.timeline), first_piece[-1], 4))
+    for offer, name in enumerate(offering(plant)):
+        if unit := plant.producers.get(name):
+            fuel, heat, on = (each.get(name, nothing) for each in (quota.fuel, quota.heat, quota.on))
+            own = slice(*first_piece[offer : offer + 2])
+            weights[:, own, 2:] = _producer_offer(plant, unit, fuel, heat, nothing, on)[..., 2:]
+    return weights
+
+
+def tariffs(plant: Plant) -> tuple[list[Vector], NDArray[np.int8], bool]:
+    """The prices of electricity, which one applies by step and set of running units, and whether that is sure.
+
+    Where the running units may make a surplus or a deficit, the lower price for either is a lower bound.
+    """
+    units, steps, grid = list(switched(plant)), len(plant.timeline), plant.spec.grid
+    choice = np.zeros((steps, 2 ** len(units)), dtype=np.int8)
+    if grid is None:
+        return [plant.values(0)], choice, True
+    ranges_mw = {}
+    for name, unit in plant.producers.items():
+        ends_mw = plant.values(unit.min_mw), np.maximum(unit.available_mw(plant), unit.min_mw)
+        ranges_mw[name] = np.sort([unit.electricity_mw(heat_mw, plant) for heat_mw in ends_mw], axis=0)
+    always_mw = sum((mw for name, mw in ranges_mw.items() if name not in units), np.zeros((2, steps)))
+    (earned, paid), is_sure = grid.prices_per_mwh(plant), grid.max_buy_mw is None and grid.max_sell_mw is None
+    for running in range(choice.shape[1]):
+        on_mw = sum(ranges_mw[name] for bit, name in enumerate(units) if running >> bit & 1)
+        least_mw, most_mw = always_mw + on_mw - plant.load_on_mw(ELECTRICITY)
+        choice[:, running] = least_mw + most_mw < 0
+        is_sure = is_sure and not ((least_mw < 0) & (most_mw > 0) & (earned != paid)).any()
+    return [earned, paid], choice, is_sure
+
+
+def line(left_mwh: Vector, right_mwh: Vector, price: Vector) -> Pieces:
+    """An offer at one price, where nothing costs nothing."""
+    return np.stack([left_mwh, right_mwh, price * left_mwh, price], axis=1)[:, None, :]
+
+
+def _producer_offer(
+    plant: Plant, unit: Producer, fuel: Vector, heat: Vector, electricity: Vector, on: Vector
+) -> Pieces:
+    """The weights are for a step at 1 MW, or switched on."""
+    hours, available_mw = plant.timeline.step_h, unit.available_mw(plant)
+    if unit.needs_switch:  # An empty offer keeps the unit off.
+        available_mw[available_mw == 0] = -1
+        available_mw[: 0 if unit.initial_on else unit.held_steps(plant.timeline)] = -1
+
+    def weight(heat_mw: Vector) -> Vector:
+        return fuel * unit.fuel_mw(heat_mw, plant) + heat * heat_mw + electricity * unit.electricity_mw(heat_mw, plant)
+
+    pieces = []
+    for low_mw, high_mw in list(pairwise(unit.corners_mw())) or [(unit.max_mw, unit.max_mw)]:
+        low, high = weight(plant.values(low_mw)), weight(plant.values(high_mw))
+        ends_mwh = plant.values(low_mw * hours), np.minimum(high_mw, available_mw) * hours
+        pieces.append(np.stack([*ends_mwh, low + on, (high - low) / ((high_mw - low_mw) * hours or 1)], axis=1))
+    return np.stack(pieces, axis=1)
