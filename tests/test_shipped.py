@@ -59,3 +59,5 @@ def test_the_code_of_the_python_page_runs(tmp_path, monkeypatch):
         exec(code, names)
     assert names["result"].audit.passed
     assert names["result"].summary["units"]["wood_boiler"]["starts"] == 1
+    assert names["solar"].summary["units"]["field"]["heat_mwh"] == pytest.approx(0.6 + 0.96 + 0.6)
+    assert names["pyo"].value(names["model"].cost) == pytest.approx(names["result"].objective, rel=1e-3)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optmodel.cli.options import Extensions, File, Settings, build_with, load_with
+from optmodel.cli.options import Extensions, File, Settings, build_with, extensions_from, load_with
 from optmodel.studies.export import check_format, export_model
 
 
@@ -17,5 +17,6 @@ def export(
 ) -> None:
     """Write an instance's model for another solver."""
     check_format(to)
-    export_model(build_with(load_with(file, settings), extend), to)
+    with extensions_from(extend) as extensions:
+        export_model(build_with(load_with(file, settings), extensions), to)
     print(f"Wrote {to}")

@@ -1,5 +1,7 @@
 """The arguments that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +11,7 @@ from optmodel.errors import InputError
 from optmodel.inputs.instance import Instance
 from optmodel.inputs.instance_file import parse_value
 from optmodel.studies.api import build, load
-from optmodel.studies.extension import extend_model
+from optmodel.studies.extension import Extension
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The instance file.", show_default=False)]
 Settings = Annotated[
@@ -19,7 +21,7 @@ Settings = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
 Extensions = Annotated[
     list[Path] | None,
-    typer.Option("--extend", metavar="FILE.py", help="Call this file's extend(model). Repeatable."),
+    typer.Option("--extend", metavar="FILE.py", help="Use this file's extend(model) and unit types. Repeatable."),
 ]
 
 
@@ -37,8 +39,18 @@ def overrides_of(settings: list[str] | None) -> dict[str, Any]:
     return overrides
 
 
-def build_with(instance: Instance, extensions: list[Path] | None) -> Any:
+@contextmanager
+def extensions_from(files: list[Path] | None) -> Iterator[list[Extension]]:
+    """Within the block, an error that comes from one of the files names its line."""
+    extensions = [Extension(file) for file in files or ()]
+    with ExitStack() as stack:
+        for extension in extensions:
+            stack.enter_context(extension.blamed(always=False))
+        yield extensions
+
+
+def build_with(instance: Instance, extensions: list[Extension]) -> Any:
     model = build(instance)
-    for file in extensions or ():
-        extend_model(model, file)
+    for extension in extensions:
+        extension.apply(model)
     return model

@@ -8,7 +8,7 @@ import typer
 
 from optmodel.cli.delivery import deliver
 from optmodel.cli.exits import exit_status
-from optmodel.cli.options import AsJson, Extensions, File, Settings, build_with, load_with
+from optmodel.cli.options import AsJson, Extensions, File, Settings, build_with, extensions_from, load_with
 from optmodel.solvers.control import Control
 from optmodel.studies.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, new_control, solve_within
 
@@ -32,14 +32,15 @@ def solve(
     from optmodel.cli.progress import progress_display
 
     control = new_control(gap, time_limit)
-    instance = load_with(file, settings)
     folder = out or Path("results", file.stem)
-    from optmodel.report.files import check_writable
+    with extensions_from(extend) as extensions:
+        instance = load_with(file, settings)
+        from optmodel.report.files import check_writable
 
-    check_writable(folder)
-    problem = build_with(instance, extend) if extend else instance
-    with progress_display() as show:
-        result = solve_within(problem, method, replace(control, listener=show))
+        check_writable(folder)
+        problem = build_with(instance, extensions) if any(each.changes_model for each in extensions) else instance
+        with progress_display() as show:
+            result = solve_within(problem, method, replace(control, listener=show))
     with Control().stopping_on_interrupt():  # A Ctrl-C meant for the search must not lose its answer.
         deliver(result, folder, as_json)
     raise typer.Exit(exit_status(result))

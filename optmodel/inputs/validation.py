@@ -63,7 +63,8 @@ def _describe(fault: ErrorDetails, place: str) -> str:
             return f"{place}.type is missing. Add it; the key reference lists the types."
         case "union_tag_invalid":
             types = [name.strip(" '") for name in context["expected_tags"].split(",")]
-            return f'{place}.type "{context["tag"]}" is not known. {suggestion(context["tag"], types)}'
+            cure = f"{suggestion(context['tag'], types)} A type of your own needs --extend."
+            return f'{place}.type "{context["tag"]}" is not known. {cure}'
     wording = _WORDING.get(fault["type"]) or fault["msg"].removeprefix("Input ").replace("'", '"')
     return f"{place} ({_shown(fault['input'])}) {wording}."
 

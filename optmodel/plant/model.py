@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
 import pyomo.core as pyo
 
 from optmodel.plant.components.bus import Balance
@@ -61,10 +60,4 @@ def blocks(model: pyo.ConcreteModel, plant: Plant) -> Iterator[tuple[str, Compon
 
 def read_operation(model: pyo.ConcreteModel, plant: Plant) -> Operation:
     """The values of a solved model."""
-    return {
-        name: {
-            variable.local_name: np.array([entry.value for entry in variable.values()], dtype=float)
-            for variable in block.component_objects(pyo.Var, descend_into=False)
-        }
-        for name, _, block in blocks(model, plant)
-    }
+    return {name: component.read(block) for name, component, block in blocks(model, plant)}

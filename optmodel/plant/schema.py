@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializeAsAny, WrapValidator, model_validator
 
 from optmodel.inputs.money import Economics
 from optmodel.inputs.section import Header, KeyFault, Section, suggestion
@@ -16,6 +16,7 @@ from optmodel.plant.components.converter import Converter
 from optmodel.plant.components.demand import Demand
 from optmodel.plant.components.fuel import Fuel
 from optmodel.plant.components.grid import GRID, Grid
+from optmodel.plant.components.own import own_or_built_in
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.foresight.keys import Foresight
 from optmodel.plant.limits import Limits
@@ -42,7 +43,9 @@ class PlantSpec(Header):
     grid: Grid | None = Field(None, description="The connection to the electricity grid.")
     demands: dict[str, Demand] = Field(min_length=1, description="Heat loads, by name.")
     fuels: dict[str, Fuel] = Field({}, description="Fuels, by name.")
-    units: dict[str, AnyUnit] = Field(min_length=1, description="What makes, converts or dumps heat, by name.")
+    units: dict[str, Annotated[AnyUnit, WrapValidator(own_or_built_in), SerializeAsAny()]] = Field(
+        min_length=1, description="What makes, converts or dumps heat, by name."
+    )
     stores: dict[str, AnyStore] = Field({}, description="Heat stores, by name.")
     limits: Limits = Field(default_factory=Limits, description="Limits over the whole horizon.")
     rules: Rules = Field(default_factory=Rules, description="How the plant is controlled today.")

@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
+import numpy as np
 import pyomo.core as pyo
 from pydantic import Field
 from pyomo.core.base.block import BlockData, declare_custom_block
@@ -80,10 +81,19 @@ class Component(Section):
     def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
         """The component's columns of the schedule, each named `<quantity>_<unit>`."""
 
+    def read(self, block: pyo.Block) -> Decisions:
+        """The values of a solved block's variables. One that nothing constrains counts as 0."""
+        return {
+            variable.getname(fully_qualified=True, relative_to=block): np.array(
+                [v.value or 0.0 for v in variable.values()]
+            )
+            for variable in block.component_objects(pyo.Var)
+        }
+
     def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
         """The block's variables, with the values that these decisions give them."""
         for name, values in decisions.items():
-            yield block.component(name), values
+            yield block.find_component(name), values
 
 
 class Connected(Component):
