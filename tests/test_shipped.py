@@ -16,16 +16,22 @@ from optmodel.studies.examples import copy_example, examples
 ROOT = Path(__file__).parents[1]
 
 
+SLOW = "sizing|plant-2|ambitious|realistic|aromatics|ciric"
+SEARCHED = ("hen-synthesis", "hen-retrofit")
+
+
 @pytest.mark.parametrize(
-    "name",
-    [pytest.param(name, marks=[pytest.mark.slow] * bool(re.search("sizing|plant-2", name))) for name in examples()],
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * bool(re.search(SLOW, name))) for name in examples()]
 )
 def test_a_copied_example_fits_the_json_schema_and_solves(name, tmp_path):
     file = copy_example(name, tmp_path)
-    schema = json.loads((ROOT / "docs/instance.schema.json").read_text(encoding="utf-8"))
-    jsonschema.validate(tomllib.loads(file.read_text(encoding="utf-8")), schema)
+    keys = tomllib.loads(file.read_text(encoding="utf-8"))
+    jsonschema.validate(keys, json.loads((ROOT / "docs/instance.schema.json").read_text(encoding="utf-8")))
     result = optmodel.solve(optmodel.load(file))
-    assert (result.status, result.audit.passed, result.warnings) == ("optimal", True, [])
+    assert result.status == ("feasible" if keys["kind"] in SEARCHED else "optimal")
+    assert result.audit.passed
+    # Ciric and Floudas print rounded duties, which miss two targets slightly.
+    assert len(result.warnings) == (2 if name == "ciric-floudas" else 0)
     assert result.write(tmp_path / "out").stat().st_size > 0
 
 
