@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,13 @@ from optmodel.plant.components.bus import ELECTRICITY
 from optmodel.plant.components.component import Connected
 from optmodel.plant.components.grid import GRID
 from optmodel.plant.instance import Plant
+
+_WOODY = re.compile("wood|chip|pellet|bark|sawdust", re.IGNORECASE)
+
+
+def share_name(renewable_fuels: Iterable[str | None]) -> str:
+    """What to call the renewable share, given what each renewable source burns."""
+    return "wood share" if all(_WOODY.search(fuel or "") for fuel in renewable_fuels) else "renewable share"
 
 
 class Accounts:
@@ -28,6 +37,10 @@ class Accounts:
         return float(self._total["co2_t"])
 
     @property
+    def heat_mwh(self) -> float:
+        return float(self._total["heat_mwh"])
+
+    @property
     def renewable_share(self) -> float | None:
         return float(self._total["renewable_mwh"] / self._total["heat_mwh"]) if self._total["heat_mwh"] else None
 
@@ -37,6 +50,19 @@ class Accounts:
 
     def starts(self, unit: str) -> int:
         return int(self._total[f"{unit}.starts"])
+
+    def limits(self) -> dict[str, dict[str, Any]]:
+        """Each key of [limits], with its `limit` and what the schedule `reached`."""
+        limits = self._plant.spec.limits
+        pairs: dict[str, tuple[float | None, float | None]] = {
+            "min_renewable_share": (limits.min_renewable_share or None, self.renewable_share),
+            "max_co2_t": (limits.max_co2_t, self.co2_t),
+            **{f"max_fuel_mwh.{name}": (cap, self.fuel_mwh[name]) for name, cap in limits.max_fuel_mwh.items()},
+            **{f"max_starts.{name}": (cap, self.starts(name)) for name, cap in limits.max_starts.items()},
+        }
+        return {
+            key: {"limit": limit, "reached": reached} for key, (limit, reached) in pairs.items() if limit is not None
+        }
 
     def costs_by_cause(self) -> dict[str, float]:
         """With each fuel on its own."""
@@ -51,7 +77,7 @@ class Accounts:
         )
         columns = [f"{name}.{key}" for name in self._plant.spec.fuels for key in ("fuel_mwh", "fuel_cost")]
         columns += [f"{name}.{key}" for name in self._plant.heat_sources for key in ("heat_mwh", "starts", "stops")]
-        columns += ["bought_mwh", "sold_mwh", "electricity_cost"] if self._plant.spec.grid else []
+        columns += [*_ELECTRICITY, "electricity_cost"] if self._plant.spec.grid else []
         table = table.join(sums[columns])
         table.insert(0, "month", [f"{month // 100}-{month % 100:02}" for month in sums.index])
         return table.reset_index(drop=True)
@@ -83,9 +109,10 @@ class Accounts:
                 }
                 for name, fuel in spec.fuels.items()
             },
-            "units": {name: self._unit(name) for name in spec.units},
+            "units": {name: self._equipment(name, unit) for name, unit in spec.units.items()},
             "stores": {name: self._store(name) for name in spec.stores},
             "buses": {name: bus.model_dump() for name, bus in spec.buses.items()},
+            "limits": self.limits(),
             **self._electricity(),
         }
 
@@ -100,9 +127,9 @@ class Accounts:
             "unmet_mwh": self._mwh(f"{name}.unmet_mw"),
         }
 
-    def _unit(self, name: str) -> dict[str, Any]:
+    def _equipment(self, name: str, unit: Any) -> dict[str, Any]:
         """Its place in the plant, and the sum of each of its flows."""
-        plant, unit = self._plant, self._plant.spec.units[name]
+        plant = self._plant
         flows = [column[len(name) + 1 :] for column in self._schedule if column.rpartition(".")[0] == name]
         details: dict[str, Any] = {
             "type": unit.type,
@@ -127,16 +154,18 @@ class Accounts:
         return {"bus": bus, "from_bus": getattr(component, "from_bus", None) or bus}
 
     def _electricity(self) -> dict[str, Any]:
-        keys = ("power_mwh", "electricity_mwh", "bought_mwh", "sold_mwh", "purchases", "sales")
-        return {"electricity": {key: float(self._total[key]) for key in keys}} if self._plant.spec.grid else {}
+        if not self._plant.spec.grid:
+            return {}
+        sums = {key: float(self._total[key]) for key in _ELECTRICITY}
+        return {"electricity": sums | {"co2_t": float(self._total["bought_co2_t"])}}
 
     def _store(self, name: str) -> dict[str, Any]:
         store = self._plant.spec.stores[name]
-        charged, discharged = self._mwh(f"{name}.charge_mw"), self._mwh(f"{name}.discharge_mw")
+        details = self._equipment(name, store)
+        charged, discharged = details.pop("charge_mwh", 0.0), details.pop("discharge_mwh", 0.0)
         gained = float(self._schedule[f"{name}.level_mwh"].iloc[-1]) - store.initial_mwh
         return {
-            "type": store.type,
-            **self._buses(store),
+            **details,
             "capacity_mwh": store.full_mwh,
             "charged_mwh": charged,
             "discharged_mwh": discharged,
@@ -146,6 +175,7 @@ class Accounts:
 
 _CAUSES = ("fuel", "co2", "starts", "electricity", "operation", "cooling", "unmet")
 _SUMS = ("heat_mwh", "renewable_mwh", "fuel_mwh", "co2_t", "unmet_mwh", "dumped_mwh", "power_mwh", "electricity_mwh")
+_ELECTRICITY = ("power_mwh", "electricity_mwh", "bought_mwh", "sold_mwh", "purchases", "sales")
 
 
 def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
@@ -162,6 +192,7 @@ def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
     for name, component in plant.components.items():
         entries["power_mwh"] += mwh(f"{name}.power_mw")
         entries["electricity_mwh"] += mwh(f"{name}.electricity_mw")
+        entries["dumped_mwh"] += mwh(f"{name}.dumped_mw")
         entries["operation_cost"] += column(f"{name}.extra_cost")
         if component.makes_heat:
             heat_mwh = entries[f"{name}.heat_mwh"] = mwh(f"{name}.heat_mw")
@@ -191,11 +222,14 @@ def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
         entries |= {"bought_mwh": mwh(f"{GRID}.bought_mw"), "sold_mwh": mwh(f"{GRID}.sold_mw")}
         entries |= {"purchases": entries["bought_mwh"] * paid, "sales": entries["sold_mwh"] * earned}
         entries["electricity_cost"] = entries["purchases"] - entries["sales"]
-        entries["co2_t"] += entries["bought_mwh"] * plant.values(grid.co2_kg_per_mwh) / 1000
+        entries["bought_co2_t"] = entries["bought_mwh"] * plant.values(grid.co2_kg_per_mwh) / 1000
+        entries["co2_t"] += entries["bought_co2_t"]
     for name, cooler in plant.coolers.items():
-        entries["dumped_mwh"] += mwh(f"{name}.dumped_mw")
         entries["cooling_cost"] += mwh(f"{name}.dumped_mw") * plant.values(cooler.price_per_mwh)
     for name, demand in plant.spec.demands.items():
-        entries["unmet_mwh"] += mwh(f"{name}.unmet_mw") * (demand.bus != ELECTRICITY)
+        if demand.bus == ELECTRICITY:
+            entries["electricity_mwh"] += mwh(f"{name}.load_mw") - mwh(f"{name}.unmet_mw")
+        else:
+            entries["unmet_mwh"] += mwh(f"{name}.unmet_mw")
         entries["unmet_cost"] += mwh(f"{name}.unmet_mw") * plant.values(demand.unmet_price_per_mwh or 0)
     return entries | {"cost": sum(entries[f"{cause}_cost"] for cause in _CAUSES)}

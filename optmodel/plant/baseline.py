@@ -6,11 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optmodel.plant.components.converter import Valve
+from optmodel.plant.components.cooler import Cooler
+from optmodel.plant.components.producer import Producer
 from optmodel.plant.instance import Plant
 from optmodel.plant.rules.simulation import RuleRun, run_rule
 from optmodel.plant.savings import Case
 from optmodel.plant.schedule import with_grid
 from optmodel.solvers.control import Control, OutOfTime
+from optmodel.wording import listed
 
 BEYOND_RULES = "The rules run one heat network of plain stores and of units that have only their heat to decide."
 
@@ -45,9 +49,15 @@ def case_label(plant: Plant, built: bool, way: str) -> str:
 
 def how_it_runs_today(plant: Plant, control: Control) -> Today:
     today, way = Today(), "by rule"
-    if plant.spec.baseline:
+    if plant.spec.baseline and (unknown := _beyond_heat_meters(plant)):
+        today.warnings.append(
+            f"[baseline] is not used: metered heat does not tell the fuel and electricity of {listed(unknown)}."
+        )
+    elif plant.spec.baseline:
         today.cases.append(_measured(plant, today.warnings))
     if not plant.is_simple:
+        if not today.cases:
+            today.notes.append("No saving is stated: the control rules that give the baseline cannot run this plant.")
         return today
     try:
         if (new := new_equipment(plant)) and not plant.spec.baseline:
@@ -70,10 +80,22 @@ def _add_rule_case(today: Today, label: str, plant: Plant, run: RuleRun) -> Case
     return None
 
 
+def _metered(plant: Plant) -> dict[str, Producer]:
+    return {name: unit for name, unit in plant.producers.items() if unit.follows_heat}
+
+
+def _beyond_heat_meters(plant: Plant) -> list[str]:
+    """The units of today's plant whose cost is not settled by the heat that the producers gave."""
+    settled = {*_metered(plant), *(set(new_equipment(plant)) - set(plant.spec.baseline))}
+    return [
+        name for name, unit in plant.spec.units.items() if name not in settled and not isinstance(unit, Valve | Cooler)
+    ]
+
+
 def _measured(plant: Plant, warnings: list[str]) -> Case:
     """Only its boilers' heat is known, and it need not keep their limits."""
     operation = {}
-    for name, boiler in plant.producers.items():
+    for name, boiler in _metered(plant).items():
         heat_mw = plant.values(plant.spec.baseline[name].heat_mw if name in plant.spec.baseline else 0)
         operation[name] = {"heat": heat_mw, "on": (heat_mw > _METER_NOISE * boiler.max_mw).astype(float)}
     heat_mw = np.sum([decisions["heat"] for decisions in operation.values()], axis=0)
@@ -84,5 +106,5 @@ def _measured(plant: Plant, warnings: list[str]) -> Case:
             "compare unlike things. Check the units, and that [baseline] lists every boiler that ran."
         )
     demands = {name: d.model_copy(update={"unmet_price_per_mwh": None}) for name, d in plant.spec.demands.items()}
-    plant = plant.with_sections(units=plant.producers, stores={}, demands=demands)
+    plant = plant.with_sections(units=_metered(plant), stores={}, demands=demands)
     return Case("As measured", plant, with_grid(operation, plant))

@@ -1,8 +1,8 @@
-"""One colour per fuel, unit and store: renewables green, fossil fuels warm or grey, stores blue."""
+"""One colour per fuel, unit and store: renewables green, fossil fuels warm or grey, stores blue, CHP red."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -10,6 +10,12 @@ from typing import Any
 GREENS = ("#559e70", "#b1cf78", "#2c7569", "#7fc4ae")
 FOSSILS = ("#e0913f", "#80736a", "#b55a32", "#d4b483")
 BLUES = ("#3f7cb8", "#6c63b0", "#2b9bb3")
+COGENERATION = ("#b0413e", "#e08a8a", "#7a2e4d")
+ELECTRIC = ("#e8c531", "#9a8419", "#f3e39a")
+CONVERTERS = ("#5d6f82", "#c3b5e0", "#9fb4c4", "#43395f")
+OTHER_SOURCES = ("#8e5fb5", "#45c2c9", "#d56fb0", "#8a9440")
+BOUGHT = "#4d6a8f"
+SOLD = "#8fc1b5"
 INK = "#1d2733"
 NEUTRAL = "#aab3bd"
 DUMPED = "#a9849f"
@@ -19,21 +25,38 @@ UNMET = "#d0271d"
 @dataclass(frozen=True)
 class PlantColours:
     fuels: dict[str, str]
-    boilers: dict[str, str]
+    units: dict[str, str]
     stores: dict[str, str]
+
+    @property
+    def equipment(self) -> dict[str, str]:
+        return self.units | self.stores
 
 
 def plant_colours(details: dict[str, Any]) -> PlantColours:
-    """A boiler has its fuel's colour, paler for each further boiler on that fuel."""
+    """A unit's colour tells what it does. One that only burns has its fuel's, paler for each further such unit."""
     greens, fossils = cycle(GREENS), cycle(FOSSILS)
     fuels = {name: next(greens if fuel["renewable"] else fossils) for name, fuel in details["fuels"].items()}
-    boilers = {}
-    earlier: Counter[str] = Counter()
-    for name, unit in details["units"].items():
-        if unit["type"] == "boiler":
-            boilers[name] = paler(fuels[unit["fuel"]], 1 - 0.65 ** (earlier[unit["fuel"]] % 4))
-            earlier[unit["fuel"]] += 1
-    return PlantColours(fuels, boilers, dict(zip(details["stores"], cycle(BLUES))))
+    boilers = {name: _shades((colour,)) for name, colour in fuels.items()}
+    by_flow = {"input_mwh": _shades(CONVERTERS), "power_mwh": _shades(COGENERATION)}
+    electric, others = _shades(ELECTRIC), _shades(OTHER_SOURCES)
+
+    def shades(unit: dict[str, Any]) -> Iterator[str]:
+        for flow, family in by_flow.items():
+            if flow in unit:
+                return family
+        return boilers.get(unit["fuel"], electric if "electricity_mwh" in unit else others)
+
+    units = {
+        name: DUMPED if "dumped_mwh" in unit and "heat_mwh" not in unit else next(shades(unit))
+        for name, unit in details["units"].items()
+    }
+    return PlantColours(fuels, units, dict(zip(details["stores"], cycle(BLUES))))
+
+
+def _shades(colours: tuple[str, ...]) -> Iterator[str]:
+    """The colours, then paler each time round."""
+    return cycle([paler(colour, 1 - 0.65**lap) for lap in range(4) for colour in colours])
 
 
 def paler(colour: str, white_share: float) -> str:

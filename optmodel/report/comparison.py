@@ -11,6 +11,7 @@ from optmodel.report.dispatch_charts import by_month
 from optmodel.report.page import Block, Cell, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.savings import savings_blocks
+from optmodel.report.site import has_only_boilers, share_label
 from optmodel.result import Findings
 
 _HALF_A_CENT = 0.005
@@ -58,7 +59,8 @@ def _comparison_table(findings: Findings) -> Table:
         ]
         for case in cases.itertuples()
     ]
-    header = ["Case", f"Cost ({currency})", "Saving a year", "Wood", "Fossil", "CO₂ (t)", "On/off"]
+    shares = [share_label(findings).removesuffix(" share"), "Fossil" if has_only_boilers(findings) else "Other"]
+    header = ["Case", f"Cost ({currency})", "Saving a year", *shares, "CO₂ (t)", "On/off"]
     return Table("Against the baseline", header, rows)
 
 
@@ -71,5 +73,6 @@ def _transitions_charts(findings: Findings) -> list[Chart]:
         {"type": "bar", "name": case, "y": totals[case].to_numpy(float), "marker": {"color": colour}}
         for case, colour in zip(table["case"].unique(), cycle((NEUTRAL, BLUES[0], GREENS[0])))
     ]
-    note = "Of the boilers that have a minimum load, a start cost or minimum times."
+    units = "boilers" if has_only_boilers(findings) else "units"
+    note = f"Of the {units} that have a minimum load, a start cost or minimum times."
     return [by_month("On/off transitions", "transitions", table["month"].unique(), bars, grouped=True, note=note)]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from optmodel.report.charts import Chart, Series, TimeChart, Trace, Values, means_between, plotly_text
-from optmodel.report.colours import DUMPED, GREENS, INK, NEUTRAL, UNMET, paler, plant_colours
+from optmodel.report.colours import BOUGHT, GREENS, INK, NEUTRAL, SOLD, plant_colours
 from optmodel.report.quantities import decimals_for
+from optmodel.report.site import demands_on, equipment, has_only_boilers, heat_flows, heat_sources, share_label, total
 from optmodel.result import Findings
 
 DURATION_BINS = 100
@@ -17,63 +18,91 @@ DURATION_POINTS = 600
 
 
 def monthly_charts(findings: Findings) -> list[Chart]:
-    """Cost, heat, fuel, CO2, wood share and starts."""
+    """Cost, heat, fuel, CO2, renewable share and starts."""
     monthly, colours = findings.tables["monthly"], plant_colours(findings.details)
     months = monthly["month"].tolist()
 
-    def bars(name: str, colour: str, values: pd.Series) -> Trace:
-        return {"type": "bar", "name": name, "y": values.to_numpy(float), "marker": {"color": colour}}
+    sources = {name: colours.equipment[name] for name in heat_sources(findings)}
+    has_grid = "electricity" in findings.details
 
     def stack(members: dict[str, str], quantity: str) -> list[Trace]:
         return [bars(name, colour, monthly[f"{name}.{quantity}"]) for name, colour in members.items()]
 
-    costs = stack(colours.fuels, "fuel_cost")
+    costs = stack(colours.fuels, "fuel_cost") + (trade_bars(monthly) if has_grid else [])
     other_cost = monthly["cost"] - sum(trace["y"] for trace in costs)
     if other_cost.abs().max() > 0.005:
         costs.append(bars("Starts and other costs", NEUTRAL, other_cost))
-    wood_share = bars("Renewable part of the heat", GREENS[0], 100 * monthly["renewable_share"].astype(float))
-    return [
+    if any((trace["y"] < 0).any() for trace in costs) and has_grid:
+        costs.append(net_marks("Net cost", monthly["cost"]))
+    renewable = bars("Renewable part of the heat", GREENS[0], 100 * monthly["renewable_share"].astype(float))
+    co2 = bars("Fuels and electricity bought" if has_grid else "All fuels", "#7b848e", monthly["co2_t"])
+    charts = [
         by_month("Cost", findings.currency, months, costs),
-        by_month("Heat produced", "MWh", months, stack(colours.boilers, "heat_mwh")),
+        by_month("Heat produced", "MWh", months, stack(sources, "heat_mwh")),
         by_month("Fuel burnt", "MWh", months, stack(colours.fuels, "fuel_mwh")),
-        by_month("CO₂ emitted", "t", months, [bars("All fuels", "#7b848e", monthly["co2_t"])]),
-        by_month("Wood share", "%", months, [wood_share], top=100),
-        by_month("Boiler starts", "starts", months, stack(colours.boilers, "starts")),
+        by_month("CO₂ emitted", "t", months, [co2]),
+        by_month(share_label(findings), "%", months, [renewable], top=100),
+        by_month(
+            "Boiler starts" if has_only_boilers(findings) else "Starts", "starts", months, stack(sources, "starts")
+        ),
     ]
+    return [chart for chart in charts if chart.traces]
 
 
-def dispatch_chart(findings: Findings) -> TimeChart:
+def bars(name: str, colour: str, values: pd.Series) -> Trace:
+    return {"type": "bar", "name": name, "y": values.to_numpy(float), "marker": {"color": colour}}
+
+
+def net_marks(name: str, values: pd.Series) -> Trace:
+    """The sum of bars that go both ways."""
+    marker = {"color": INK, "symbol": "diamond", "size": 8}
+    return {"mode": "markers", "name": name, "y": values.to_numpy(float), "marker": marker}
+
+
+def trade_bars(monthly: pd.DataFrame) -> list[Trace]:
+    """Electricity as a cost: earnings are negative."""
+    trades = [
+        bars("Electricity bought", BOUGHT, monthly["purchases"]),
+        bars("Electricity sold", SOLD, -monthly["sales"]),
+    ]
+    return [trace for trace in trades if trace["y"].any()]
+
+
+def dispatch_chart(findings: Findings, bus: str) -> TimeChart:
     schedule, step_minutes = findings.tables["schedule"], findings.details["period"]["step_minutes"]
-    demand_mw = _total(schedule, findings.details["demands"], "load_mw")
+    load, flows, colours = _load(findings, bus), heat_flows(findings, bus), plant_colours(findings.details).equipment
     levels = [
-        Series(f"{name} level", colour, "level", _total(schedule, [name], "level_mwh"))
-        for name, colour in plant_colours(findings.details).stores.items()
+        Series(f"{name} level", colours[name], "level", total(schedule, [name], "level_mwh"))
+        for name, each in equipment(findings).items()
+        if f"{name}.level_mwh" in schedule and bus in (each["bus"], each["from_bus"])
     ]
     note = "Drag across the chart to zoom in."
     if levels:
         note += " Heat that goes into storage is drawn below zero; means show a store's net flow."
+    if _passed_on_mw(findings, bus).any():
+        note += " Heat that other units take from this bus is drawn below zero."
+    title = "Heat by source, against demand" if demands_on(findings, bus) else "Heat by source, and where it goes"
     return TimeChart(
-        title="Heat by source, against demand",
+        title=_titled(findings, bus, title),
         y_title="Heat (MW)",
         unit="MW",
         level_title="Stored (MWh)",
         level_unit="MWh",
         starts=pd.DatetimeIndex(schedule["time"]),
         step_minutes=step_minutes,
-        series=[*_flows(findings), Series("Demand", INK, "line", demand_mw), *levels],
+        series=[*flows, load, *levels],
         weeks={
-            "Peak week": int(demand_mw.argmax()),
-            "Quietest week": _quietest_step(demand_mw, step_minutes),
+            "Peak week": int(load.values.argmax()),
+            "Quietest week": _quietest_step(load.values, step_minutes),
         },
         note=note,
     )
 
 
-def load_duration_chart(findings: Findings) -> Chart:
+def load_duration_chart(findings: Findings, bus: str) -> Chart:
     """Demand from its highest step to its lowest, over the mean of what covers it."""
-    step_h = findings.details["period"]["step_minutes"] / 60
-    demand_mw = _total(findings.tables["schedule"], findings.details["demands"], "load_mw")
-    order = np.argsort(-demand_mw, kind="stable")
+    step_h, load = findings.details["period"]["step_minutes"] / 60, _load(findings, bus)
+    order = np.argsort(-load.values, kind="stable")
     edges = np.unique(np.linspace(0, len(order), DURATION_BINS + 1).astype(int))
     ranks = np.unique(np.linspace(0, len(order), DURATION_POINTS + 1).astype(int))
 
@@ -88,19 +117,19 @@ def load_duration_chart(findings: Findings) -> Chart:
         }
 
     traces = []
-    for flow in _flows(findings):
+    for flow in heat_flows(findings, bus):
         clip = np.maximum if flow.role == "above" else np.minimum
         means_mw = clip(means_between(flow.values[order], edges), 0)
         area = steps(flow.name, flow.colour, edges * step_h, means_mw, width=0)
         traces.append({**area, "stackgroup": flow.role, "fillcolor": flow.colour})
-    traces.append(steps("Demand", INK, ranks * step_h, demand_mw[order[ranks[:-1]]], width=1.8))
+    traces.append(steps(load.name, INK, ranks * step_h, load.values[order[ranks[:-1]]], width=1.8))
     return Chart(
-        title="Load-duration curve",
+        title=_titled(findings, bus, "Load-duration curve"),
         x_title="Time with at least this demand (h)",
         y_title="Heat (MW)",
         traces=traces,
         layout={"xaxis": {"range": [0, len(order) * step_h], "tickformat": ",~f", "hoverformat": ",.0f"}},
-        note="Demand sorted from highest to lowest. The colours show what covers it, on average.",
+        note=f"{load.name} sorted from highest to lowest. The colours show what covers it, on average.",
         wide=True,
     )
 
@@ -109,13 +138,13 @@ def by_month(
     title: str,
     unit: str,
     months: Sequence[str],
-    bars: list[Trace],
+    traces: list[Trace],
     top: float | None = None,
     grouped: bool = False,
     note: str = "",
 ) -> Chart:
-    largest = max((np.nan_to_num(np.abs(trace["y"])).max() for trace in bars), default=0)
-    whole = all(np.array_equal(trace["y"], trace["y"].round()) for trace in bars)
+    largest = max((np.nan_to_num(np.abs(trace["y"])).max() for trace in traces), default=0)
+    whole = all(np.array_equal(trace["y"], trace["y"].round()) for trace in traces)
     hover = f"%{{y:,.{0 if whole else decimals_for(largest)}f}} {plotly_text(unit)}"
     placing = {
         "x": [f"{month}-01" for month in months],
@@ -140,37 +169,27 @@ def by_month(
     return Chart(
         title=title,
         y_title=f"{unit} per month" if top is None else unit,
-        traces=[{**trace, **placing} for trace in bars],
+        traces=[{**trace, **placing} for trace in traces],
         layout={"barmode": "group" if grouped else "relative", "bargap": 0.25, "xaxis": xaxis, "yaxis": yaxis},
         note=note,
         wide=grouped,
     )
 
 
-def _flows(findings: Findings) -> list[Series]:
-    """What feeds the network (positive) and what else draws on it (negative), with the base load first."""
-    schedule, details = findings.tables["schedule"], findings.details
-    colours, units = plant_colours(details), details["units"]
-    boilers = sorted(colours.boilers, key=lambda name: (not units[name]["renewable"], -units[name]["heat_mwh"]))
-    flows = [Series(name, colours.boilers[name], "above", _total(schedule, [name], "heat_mw")) for name in boilers]
-    for name, colour in colours.stores.items():
-        net_mw = _total(schedule, [name], "discharge_mw") - _total(schedule, [name], "charge_mw")
-        flows.append(Series(f"{name} discharging", colour, "above", net_mw))
-        flows.append(Series(f"{name} charging", paler(colour, 0.5), "below", net_mw))
-    exceptions = [
-        Series("Unmet demand", UNMET, "above", _total(schedule, details["demands"], "unmet_mw")),
-        Series("Dumped", DUMPED, "below", -_total(schedule, units, "dumped_mw")),
-    ]
-    return flows + [flow for flow in exceptions if np.abs(flow.values).max() > 1e-6]
+def _titled(findings: Findings, bus: str, title: str) -> str:
+    return title if len(findings.details["buses"]) == 1 else f"{bus}: {title[0].lower()}{title[1:]}"
 
 
-def _total(schedule: pd.DataFrame, names: Iterable[str], quantity: str) -> Values:
-    """The sum of a quantity over those of `names` that have it."""
-    total = np.zeros(len(schedule))
-    for name in names:
-        if f"{name}.{quantity}" in schedule:
-            total += schedule[f"{name}.{quantity}"].to_numpy(float)
-    return total
+def _load(findings: Findings, bus: str) -> Series:
+    """The demand on a bus. A header without any serves the units that draw on it."""
+    if demands := demands_on(findings, bus):
+        return Series("Demand", INK, "line", total(findings.tables["schedule"], demands, "load_mw"))
+    return Series("Heat passed on", INK, "line", _passed_on_mw(findings, bus))
+
+
+def _passed_on_mw(findings: Findings, bus: str) -> Values:
+    takers = [name for name, each in equipment(findings).items() if each["from_bus"] == bus]
+    return total(findings.tables["schedule"], takers, "input_mw")
 
 
 def _quietest_step(demand_mw: Values, step_minutes: int) -> int:

@@ -10,7 +10,7 @@ from optmodel.report.page import Block, Cell, KeyFigure, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.result import Findings
 
-_CAUSE_LABELS = {"co2": "CO₂ price", "unmet": "Unmet demand"}
+_CAUSE_LABELS = {"co2": "CO₂ price", "electricity": "Electricity, bought less sold", "unmet": "Unmet demand"}
 
 
 def cause_label(cause: str) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from optmodel.result import Audit, Findings
 
+ON_THE_BUS = {"bus": "heat", "from_bus": "heat"}
 ODD_NAMES = {
     "wood_boiler": '</script><script>window.hit=1</script>"Å"',
     "gas_boiler": "=1+1 <b>%{x}</b> [red]&amp;",
@@ -50,6 +51,7 @@ def dispatch_findings(days=365, step_minutes=60, zone=None, start="2017-01-01", 
         steps["cost"] += fuel_mwh * price + 50 * starts
         renewable = fuel == wood
         units[name] = {"type": "boiler", "fuel": fuel, "renewable": renewable, "max_mw": 5.4}
+        units[name] |= ON_THE_BUS | {"makes_heat": True}
         units[name] |= {
             "heat_mwh": heat_mw.sum() * step_h,
             "hours_on": on.sum() * step_h,
@@ -92,11 +94,15 @@ def dispatch_findings(days=365, step_minutes=60, zone=None, start="2017-01-01", 
             "cooling": 0.0,
             "unmet": 0.0,
         },
-        "demands": {"town": {"load_mwh": demand_mwh, "peak_mw": load_mw.max(), "unmet_mwh": 0.0}},
+        "demands": {"town": {"bus": "heat", "load_mwh": demand_mwh, "peak_mw": load_mw.max(), "unmet_mwh": 0.0}},
+        "buses": {"heat": {}},
+        "limits": {},
         "fuels": fuels,
         "units": units,
         "stores": {
             tank: {
+                **ON_THE_BUS,
+                "makes_heat": False,
                 "capacity_mwh": 30.0,
                 "charged_mwh": charge_mw.sum() * step_h,
                 "discharged_mwh": discharge_mw.sum() * step_h,
