@@ -69,7 +69,7 @@ def _with_whole_values(matrix: Matrix, found: Outcome, control: Control) -> Outc
 def _run(
     matrix: Matrix, gap: float, seconds: float, start: Vector | None, options: Options, send: Callable[[Outcome], None]
 ) -> None:
-    highs = _new_highs(matrix, gap, seconds)
+    highs = new_highs(matrix, gap, seconds)
     for name, value in options.items():
         highs.setOptionValue(name, value)
     if start is not None:
@@ -80,7 +80,7 @@ def _run(
     send(_outcome(highs, matrix, seconds))
 
 
-def _new_highs(matrix: Matrix, gap: float, seconds: float) -> Any:
+def new_highs(matrix: Matrix, gap: float, seconds: float) -> Any:
     import highspy
 
     highs = highspy.Highs()
@@ -134,7 +134,7 @@ def _outcome(highs: Any, matrix: Matrix, seconds: float) -> Outcome:
 
     stop, info = highs.getModelStatus(), highs.getInfo()
     if stop in (Stop.kUnbounded, Stop.kUnboundedOrInfeasible):
-        without_cost = _new_highs(replace(matrix, cost=np.zeros_like(matrix.cost)), 0, seconds)
+        without_cost = new_highs(replace(matrix, cost=np.zeros_like(matrix.cost)), 0, seconds)
         without_cost.run()
         stop = without_cost.getModelStatus()
         if stop == Stop.kOptimal:
@@ -151,3 +151,6 @@ def _outcome(highs: Any, matrix: Matrix, seconds: float) -> Outcome:
     if stop == Stop.kOptimal and not matrix.integer.any():
         bound = objective
     return Outcome(METHOD, values, objective, min(bound, objective))
+
+
+_new_highs = new_highs

@@ -63,3 +63,59 @@ class Matrix:
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = np.clip(values, lower[columns], upper[columns])
         return replace(self, lower=lower, upper=upper, integer=self.integer & (lower < upper))
+
+    def relaxed(self) -> Matrix:
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def worth(self, prices: Vector) -> Vector:
+        """What a unit of each column is worth when each row has a price: `prices @ A`."""
+        weights = self.coefficients * np.repeat(prices, np.diff(self.row_starts))
+        return np.bincount(self.columns, weights, len(self.cost)).astype(float)
+
+    def with_rows(self, rows: Indices) -> Matrix:
+        """Only these rows, in this order."""
+        lengths = self.row_starts[rows + 1] - self.row_starts[rows]
+        starts = np.append(0, np.cumsum(lengths))
+        entries = np.arange(starts[-1]) + np.repeat(self.row_starts[rows] - starts[:-1], lengths)
+        return replace(
+            self,
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            row_starts=starts.astype(np.int32),
+            columns=self.columns[entries],
+            coefficients=self.coefficients[entries],
+        )
+
+    def with_columns(self, columns: Indices, values: Vector) -> Matrix:
+        """Only these columns and their cost. The others stay at their `values`, which moves the rows' limits."""
+        place = np.full(len(self.cost), -1, dtype=np.int32)
+        place[columns] = np.arange(len(columns))
+        kept = place[self.columns] >= 0
+        taken = self.times(np.where(place < 0, values, 0.0))
+        return Matrix(
+            cost=self.cost[columns],
+            offset=0.0,
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            integer=self.integer[columns],
+            row_lower=self.row_lower - taken,
+            row_upper=self.row_upper - taken,
+            row_starts=np.append(0, np.cumsum(kept))[self.row_starts].astype(np.int32),
+            columns=place[self.columns[kept]],
+            coefficients=self.coefficients[kept],
+        )
+
+    def with_soft_rows(self, rows: Indices, penalties: Vector) -> Matrix:
+        """These rows, in rising order, may be missed either way at a penalty per unit. New columns come last."""
+        count, ends = 2 * len(rows), np.repeat(self.row_starts[rows + 1], 2)
+        added_before = 2 * np.searchsorted(rows, np.arange(len(self.row_starts)))
+        return replace(
+            self,
+            cost=np.append(self.cost, np.repeat(penalties, 2)),
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, np.full(count, np.inf)),
+            integer=np.append(self.integer, np.zeros(count, dtype=bool)),
+            row_starts=(self.row_starts + added_before).astype(np.int32),
+            columns=np.insert(self.columns, ends, len(self.cost) + np.arange(count)),
+            coefficients=np.insert(self.coefficients, ends, np.tile([1.0, -1.0], len(rows))),
+        )

@@ -1,4 +1,4 @@
-"""Solve a plant's model: from the recursion's proposals where it has any, and by HiGHS for what is left."""
+"""Solve a plant's model: from the recursion's proposals where it has any, then by windows, then by HiGHS."""
 
 from __future__ import annotations
 
@@ -22,8 +22,13 @@ from optmodel.solvers.compiler import Compiled, compile_linear
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.highs import solve_matrix, solve_with_switches
 from optmodel.solvers.outcome import Outcome, Vector
+from optmodel.solvers.windows.layout import Layout
+from optmodel.solvers.windows.search import FEWEST_WINDOWS, solve_by_windows
+from optmodel.solvers.windows.steps import steps_of_columns
 
 _SHORT_HORIZON_STEPS = 200  # HiGHS closes the gap of such a plant in a moment.
+_WINDOW_H, _WINDOW_STEPS = 72, (48, 144)
+_RECURSION_SHARE = 0.6  # Of the time, where the recursion may leave a gap for the windows to close.
 
 
 @dataclass(frozen=True)
@@ -54,8 +59,13 @@ class Problem:
             not self.has_own_objective and self.compiled.only_tightens(self.as_built)
         )
 
-    def solve(self, proposed: Iterable[Proposal], control: Control, thorough: bool = True) -> Outcome:
-        """Unless `thorough`, any solution will do once the proposals are used up. It is loaded into the model."""
+    def solve(
+        self, proposed: Iterable[Proposal], control: Control, thorough: bool = True, plain: bool = False
+    ) -> Outcome:
+        """Unless `thorough`, any solution will do once the proposals are used up. It is loaded into the model.
+
+        `plain` leaves out the windows.
+        """
         best, control, bounded = None, self.compiled.reporting(control), self.is_bounded_by_instance
         for proposal in proposed:
             best = (best or Outcome(METHOD)).merged(Outcome(METHOD, bound=proposal.bound if bounded else -math.inf))
@@ -65,11 +75,24 @@ class Problem:
                 control.report("Found a schedule", best.objective, best.bound)
             if best.is_settled(control.gap):
                 break
-        if best is None or not (best.is_settled(control.gap) or (best.values is not None and not thorough)):
+        if not plain and not _suffices(best, control, thorough):
+            best = self.by_windows(best, control, thorough)
+        if best is None or not _suffices(best, control, thorough):
             best = solve_matrix(self.compiled.matrix, control, best)
         if best.values is not None:
             self.compiled.load(best.values)
         return best
+
+    def by_windows(self, known: Outcome | None, control: Control, thorough: bool = True) -> Outcome | None:
+        """What the windows add to `known`. Short horizons and LPs are left to HiGHS."""
+        matrix, timeline = self.compiled.matrix, self.plant.timeline
+        if len(timeline) <= _SHORT_HORIZON_STEPS or not matrix.integer.any() or control.expired:
+            return known
+        steps = steps_of_columns(self.model, self.compiled, len(timeline))
+        layout = Layout.of(matrix, steps, int(np.clip(_WINDOW_H / timeline.step_h, *_WINDOW_STEPS)))
+        if layout.step_count < FEWEST_WINDOWS * layout.window_steps:
+            return known
+        return solve_by_windows(layout, control, known, thorough)
 
     def operation(self) -> Operation:
         return read_operation(self.model, self.plant)
@@ -92,6 +115,10 @@ class Problem:
         return best.merged(replace(solve_with_switches(matrix, values, control), method=METHOD))
 
 
+def _suffices(best: Outcome | None, control: Control, thorough: bool) -> bool:
+    return best is not None and (best.is_settled(control.gap) or (best.values is not None and not thorough))
+
+
 def remember(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
     """Record the model's state, so that a search can tell what a user has changed since."""
     model._as_built = compile_linear(model, Control())
@@ -99,17 +126,27 @@ def remember(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
 
 
 def solve_model(
-    plant: Plant, model: pyo.ConcreteModel | None, control: Control, plain: bool = False, thorough: bool = True
+    plant: Plant,
+    model: pyo.ConcreteModel | None,
+    control: Control,
+    plain: bool = False,
+    thorough: bool = True,
+    recursion: bool = True,
 ) -> tuple[Problem, Outcome]:
-    """A new model is built while the first proposal is under way. A user's must be read first."""
+    """A new model is built while the first proposal is under way. A user's must be read first.
+
+    `plain` hands the model to HiGHS as it is. Without `recursion`, the search begins with the windows.
+    """
     problem = None if model is None else Problem.of(plant, model, control)
     chains = []
-    if not plain and any(unit.needs_switch for unit in plant.producers.values()):
+    if recursion and not plain and any(unit.needs_switch for unit in plant.producers.values()):
         added = [] if problem is None else added_quotas(plant, problem.model, problem.compiled, problem.as_built)
         chains = attempts(plant, control.gap, added)
-    with proposals(plant, chains, control) as proposed:
+    is_sure = all(chain.exact and not chain.quotas for chain in chains)
+    share = 1.0 if is_sure or not thorough else _RECURSION_SHARE
+    with proposals(plant, chains, control.within(share * control.seconds_left)) as proposed:
         problem = problem or Problem.of(plant, None, control)
-        return problem, problem.solve(proposed, control, thorough)
+        return problem, problem.solve(proposed, control, thorough, plain)
 
 
 def with_cuts_as_caps(plant: Plant, baseline: Plant, control: Control) -> Plant:
