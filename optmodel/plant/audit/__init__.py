@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from optmodel.plant.audit import converters, producers, site, stores
+from optmodel.plant.audit import converters, mill, producers, site, stores
 from optmodel.plant.audit.auditor import Auditor, Check, Costs
 from optmodel.result import Audit
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from optmodel.plant.instance import Plant
 
 _COST_TOLERANCE = 1e-6
-_CHECKS: dict[str, Check] = {**converters.CHECKS, **producers.CHECKS, **site.CHECKS, **stores.CHECKS}
+_CHECKS: dict[str, Check] = {**converters.CHECKS, **mill.CHECKS, **producers.CHECKS, **site.CHECKS, **stores.CHECKS}
 """By the type of a unit or store."""
 
 

@@ -12,15 +12,23 @@ from optmodel.physics.tank import BARE_WALL_W_PER_M2K
 from optmodel.plant.audit.auditor import Auditor, Check
 
 
-def check_levels(auditor: Auditor, name: str, store: Any, capacity_mwh: float, kept_per_hour: float) -> None:
+def check_levels(
+    auditor: Auditor, name: str, store: Any, capacity_mwh: float, kept_per_hour: float, standing_mw: float = 0.0
+) -> None:
     level_mwh = auditor.column(name, "level_mwh")
     charge_mw, discharge_mw = auditor.column(name, "charge_mw"), auditor.column(name, "discharge_mw")
     kept_mwh = np.append(store.initial_mwh, level_mwh[:-1]) * kept_per_hour**auditor.hours
+    kept_mwh -= standing_mw * auditor.hours
     auditor.equals("store balance", name, "level_mwh", kept_mwh + (charge_mw - discharge_mw) * auditor.hours, "MWh")
     auditor.within("store capacity", name, level_mwh, 0, capacity_mwh, "MWh")
     auditor.within("store rates", name, charge_mw, 0, store.max_charge_mw, "MW")
     auditor.within("store rates", name, discharge_mw, 0, store.max_discharge_mw, "MW")
     auditor.at_most("one flow at a time", name, np.minimum(charge_mw, discharge_mw), 0, "MW")
+    check_final_level(auditor, name, store)
+
+
+def check_final_level(auditor: Auditor, name: str, store: Any) -> None:
+    level_mwh = auditor.column(name, "level_mwh")
     if store.final == "initial":
         is_last = np.arange(len(level_mwh)) == len(level_mwh) - 1
         auditor.at_most("final level", name, (store.initial_mwh - level_mwh) * is_last, 0, "MWh")

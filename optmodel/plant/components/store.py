@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 from pydantic import Field, model_validator
 
+from optmodel.errors import InputError
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import tank
 from optmodel.plant.components.bus import Balance
@@ -19,19 +20,26 @@ from optmodel.solvers.outcome import Vector
 
 if TYPE_CHECKING:
     from optmodel.plant.instance import Plant
+    from optmodel.plant.schema import PlantSpec
+
+
+def negated(limit_mw: float | None) -> float | None:
+    return None if limit_mw is None else -limit_mw
 
 
 class Store(Purchase):
-    """level[t] = level[t-1] * (1 - loss_per_hour)^hours + net_charge[t] * hours
+    """level[t] = level[t-1] * (1 - loss_per_hour)^hours + (net_charge[t] - standing_loss) * hours
 
     0 <= level[t] <= capacity,    -max_discharge_mw <= net_charge[t] <= max_charge_mw
 
-    With one signed flow, a store cannot dump heat by charging and discharging at once.
+    With one signed flow, a store cannot dump heat by charging and discharging at once. Between two buses that
+    would pass heat on, so there a binary `charging[t]` opens one way at a time.
     """
 
     is_plain: ClassVar[bool] = True
     """Whether these equations are all there is to it, so that the recursion and the rules can run it."""
 
+    from_bus: str | None = Field(None, description="The bus that charges it. By default the one that it feeds.")
     max_charge_mw: float | None = Field(None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit.")
     max_discharge_mw: float | None = Field(
         None, ge=0, le=MOST_MW, description="Fastest discharging. By default no limit."
@@ -52,6 +60,15 @@ class Store(Purchase):
         """The share of the level that is lost in an hour."""
 
     @property
+    def standing_loss_mw(self) -> float:
+        """What it loses even when empty."""
+        return 0.0
+
+    @property
+    def discharge_limit_mw(self) -> float | None:
+        return self.max_discharge_mw
+
+    @property
     def least_final_mwh(self) -> float:
         return self.initial_mwh if self.final == "initial" else 0.0
 
@@ -65,22 +82,59 @@ class Store(Purchase):
     def retention(self, hours: float) -> float:
         return float((1 - self.hourly_loss) ** hours)
 
+    def misfit(self, spec: PlantSpec) -> str | None:
+        """Why it cannot work in this plant, as a sentence that begins with one of its keys."""
+        bus = self.bus or next(iter(spec.buses))
+        source, sink = spec.buses[self.from_bus or bus], spec.buses[bus]
+        to_higher_pressure = (source.pressure_bar or math.inf) < (sink.pressure_bar or 0)
+        if to_higher_pressure or (source.carrier, sink.carrier) == ("hot_water", "steam"):
+            return f'from_bus: a store cannot lift heat from "{self.from_bus}" to "{bus}". Swap its from_bus and bus.'
+        return None
+
+    def refuse_misfit(self, block: pyo.Block, plant: Plant) -> None:
+        if misfit := self.misfit(plant.spec):
+            raise InputError(f"{plant.origin}: stores.{block.index()}.{misfit}")
+
     def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+        self.refuse_misfit(block, plant)
         steps, hours = plant.timeline.steps, plant.timeline.step_h
-        retention = self.retention(hours)
-        least_mw = None if self.max_discharge_mw is None else -self.max_discharge_mw
+        retention, standing_mwh = self.retention(hours), self.standing_loss_mw * hours
         level = block.level = pyo.Var(steps, bounds=(0.0, self.full_mwh))
-        net_charge = block.net_charge = pyo.Var(steps, bounds=(least_mw, self.max_charge_mw))
+        net_charge = block.net_charge = pyo.Var(steps, bounds=(negated(self.discharge_limit_mw), self.max_charge_mw))
         block.cost = pyo.Expression(expr=0.0)
-        balance.draw(plant.bus_of(self), net_charge)
+        if self.from_bus in (None, plant.bus_of(self)):
+            balance.draw(plant.bus_of(self), net_charge)
+        else:
+            self._add_two_ways(block, plant, balance)
 
         @block.Constraint(steps)
         def energy_balance(_: pyo.Block, t: int) -> Relation:
             before = level[t - 1] if t else self.initial_mwh
-            return level[t] - retention * before - hours * net_charge[t] == 0
+            return level[t] - retention * before - hours * net_charge[t] == -standing_mwh
 
         if self.least_final_mwh:
             block.final_level = pyo.Constraint(expr=level[steps[-1]] >= self.least_final_mwh)
+
+    def _add_two_ways(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+        assert self.from_bus
+        steps, filling_mw = plant.timeline.steps, self.full_mwh / plant.timeline.step_h + self.standing_loss_mw
+        most_in_mw, most_out_mw = (
+            filling_mw if mw is None else min(mw, filling_mw) for mw in (self.max_charge_mw, self.discharge_limit_mw)
+        )
+        charge = block.charge = pyo.Var(steps, bounds=(0.0, None))
+        discharge = block.discharge = pyo.Var(steps, bounds=(0.0, None))
+        charging = block.charging = pyo.Var(steps, domain=pyo.Binary)
+        balance.draw(self.from_bus, charge)
+        balance.supply(plant.bus_of(self), discharge)
+        block.net_flow = pyo.Constraint(steps, rule=lambda _, t: block.net_charge[t] == charge[t] - discharge[t])
+        block.way_in = pyo.Constraint(steps, rule=lambda _, t: charge[t] <= most_in_mw * charging[t])
+        block.way_out = pyo.Constraint(steps, rule=lambda _, t: discharge[t] <= most_out_mw * (1 - charging[t]))
+
+    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
+        """Let a variable take the place of its size in the block. What is not linear in it is exact at its own size."""
+        mwh_per_size = self.full_mwh / self.size
+        block.level.setub(None)
+        block.within_size = pyo.Constraint(list(block.level), rule=lambda _, t: block.level[t] <= mwh_per_size * size)
 
     def decisions_for(self, level_mwh: Vector, plant: Plant) -> Decisions:
         """The decisions that give these levels."""

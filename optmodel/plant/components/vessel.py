@@ -1,0 +1,151 @@
+"""Stores that are warmer than the air even when empty: the steam accumulator and the seasonal tank."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import pyomo.core as pyo
+from pydantic import Field, model_validator
+
+from optmodel.inputs.section import KeyFault
+from optmodel.physics import steam, tank
+from optmodel.plant.components.purchase import SIZE
+from optmodel.plant.components.store import Store, negated
+
+if TYPE_CHECKING:
+    from optmodel.plant.schema import PlantSpec
+
+Pressure = Annotated[float, Field(ge=steam.LOWEST_BAR, le=steam.HIGHEST_BAR)]
+
+
+class Vessel(Store):
+    """An upright cylinder whose mean temperature rises with its level (Turunen, 2017, Eq. 11).
+
+    loss[t] = U * surface * (empty_c - ambient_c + (full_c - empty_c) * level[t] / capacity)
+
+    The part that does not depend on the level is the standing loss, which the plant must make up.
+    """
+
+    is_plain = False
+    size_key = "volume_m3"
+    size_unit = "m³"
+
+    volume_m3: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="Volume of the vessel.")
+    height_to_diameter: float = Field(4.0, ge=0.01, le=100, description="Shape of the vessel.")
+    wall_w_per_m2k: float = Field(0.25, ge=0, le=100, description="Heat-transfer coefficient of its insulated wall.")
+    ambient_c: float = Field(7.0, ge=-60, le=60, description="Mean temperature around it.")
+
+    @property
+    @abstractmethod
+    def empty_and_full_c(self) -> tuple[float, float]: ...
+
+    @property
+    def diameter_m(self) -> float:
+        return float(tank.diameter_m(self.volume_m3, self.height_to_diameter))
+
+    @property
+    def wall_mw_per_k(self) -> float:
+        surface_m2 = tank.surface_m2(self.diameter_m, self.diameter_m * self.height_to_diameter)
+        return float(self.wall_w_per_m2k * surface_m2 / 1e6)
+
+    @property
+    def standing_loss_mw(self) -> float:
+        return self.wall_mw_per_k * (self.empty_and_full_c[0] - self.ambient_c)
+
+    @property
+    def hourly_loss(self) -> float:
+        empty_c, full_c = self.empty_and_full_c
+        return self.volume_m3 and -math.expm1(-self.wall_mw_per_k * (full_c - empty_c) / self.full_mwh)
+
+    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
+        super().follow_size(block, size)
+        further_mwh = self.standing_loss_mw * pyo.value(block.model().step_h) * (self._area_ratio(size) - 1)
+        for balance in block.energy_balance.values():
+            balance.set_value(balance.body + further_mwh == balance.upper)
+
+    def _area_ratio(self, size: pyo.Var) -> pyo.Expression:
+        """The tangent of (size / volume)^(2/3)."""
+        return (1 + 2 * size / self.volume_m3) / 3
+
+
+class SteamAccumulator(Vessel):
+    """A sliding-pressure accumulator: steam condenses in its water, and flashes off again as the pressure falls.
+
+    capacity = water_share * volume * density(full_bar) * (h_water(full_bar) - h_water(empty_bar))
+    discharge[t] <= 220 kg/(m² h bar) * mean pressure * water surface * (h_steam - h_make_up)
+    """
+
+    type: Literal["steam_accumulator"]
+    full_bar: Pressure = Field(description="Absolute pressure when full: at most that of the header that charges it.")
+    empty_bar: Pressure = Field(description="Absolute pressure when empty: at least that of the header that it feeds.")
+    water_share: float = Field(0.9, gt=0, lt=1, description="Share of the full vessel that is water.")
+    make_up_c: float = Field(20.0, ge=0, le=200, description="The water from which the steam's heat is counted.")
+
+    @property
+    def full_mwh(self) -> float:
+        kwh_per_m3 = steam.accumulator_kwh_per_m3(self.full_bar, self.empty_bar, self.water_share)
+        return float(self.volume_m3 * kwh_per_m3 / 1000)
+
+    @property
+    def empty_and_full_c(self) -> tuple[float, float]:
+        return float(steam.boiling_c(self.empty_bar)), float(steam.boiling_c(self.full_bar))
+
+    @property
+    def dry_steam_mw(self) -> float:
+        mean_bar = (self.full_bar + self.empty_bar) / 2
+        return float(steam.dry_steam_mw(tank.footprint_m2(self.diameter_m), mean_bar, self.make_up_c))
+
+    @property
+    def discharge_limit_mw(self) -> float:
+        return min(self.dry_steam_mw, math.inf if self.max_discharge_mw is None else self.max_discharge_mw)
+
+    def misfit(self, spec: PlantSpec) -> str | None:
+        bus = self.bus or next(iter(spec.buses))
+        source = self.from_bus or bus
+        source_bar, sink_bar = spec.buses[source].pressure_bar, spec.buses[bus].pressure_bar
+        if source_bar and self.full_bar > source_bar:
+            return f'full_bar ({self.full_bar:g}) is above the {source_bar:g} bar of "{source}", which charges it.'
+        if sink_bar and self.empty_bar < sink_bar:
+            return f'empty_bar ({self.empty_bar:g}) is below the {sink_bar:g} bar of "{bus}", which it feeds.'
+        return super().misfit(spec)
+
+    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
+        super().follow_size(block, size)
+        flow, most_mw = block.net_charge, self.dry_steam_mw * self._area_ratio(size)
+        flow.setlb(negated(self.max_discharge_mw))
+        block.dry_steam = pyo.Constraint(list(flow), rule=lambda _, t: -flow[t] <= most_mw)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.empty_bar >= self.full_bar:
+            raise KeyFault("empty_bar", f"({self.empty_bar}) should be below full_bar ({self.full_bar}).")
+        return self._check_initial_level()
+
+
+class SeasonalTank(Vessel):
+    """A stratified tank that holds heat for months, so that the loss of its cold zone counts too.
+
+    Begin the horizon when it is empty, in spring, or give it an `initial_mwh`.
+    """
+
+    type: Literal["seasonal_tank"]
+    hot_c: float = Field(gt=0, le=200, description="Temperature of the hot zone.")
+    cold_c: float = Field(ge=0, le=200, description="Temperature of the cold zone.")
+
+    @property
+    def full_mwh(self) -> float:
+        return float(tank.capacity_mwh(self.volume_m3, self.hot_c, self.cold_c))
+
+    @property
+    def empty_and_full_c(self) -> tuple[float, float]:
+        return self.cold_c, self.hot_c
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cold_c >= self.hot_c:
+            raise KeyFault("cold_c", f"({self.cold_c}) should be below hot_c ({self.hot_c}).")
+        if self.ambient_c > self.cold_c:
+            raise KeyFault("ambient_c", f"({self.ambient_c}) is above cold_c ({self.cold_c}).")
+        return self._check_initial_level()
