@@ -23,7 +23,12 @@ def solve(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Stop then, and keep the best solution.")
     ] = DEFAULT_TIME_LIMIT_S,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, milp for the plain model, or rules.")] = "auto",
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="auto, milp for the plain model, windows, rules, or rolling for limited foresight."
+        ),
+    ] = "auto",
     extend: Extensions = None,
     settings: Settings = None,
     as_json: AsJson = False,

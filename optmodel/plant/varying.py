@@ -11,6 +11,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
+from optmodel.inputs.section import KeyFault, suggestion
 from optmodel.inputs.series import Quantity
 
 
@@ -45,8 +46,22 @@ EnergyPrice = Annotated[float | str, Varies("energy_price")]
 Share = Annotated[float | str, Varies("share", 0, 1)]
 
 
-def series_uses(section: Any, place: str = "") -> Iterator[tuple[str, str, Varies]]:
-    """Every key within a section that names a series: the dotted key, the series, and the key's mark."""
+def series_uses(spec: Any) -> Iterator[tuple[str, str, Varies]]:
+    """Every key that names a series: the dotted key, the series, and the key's mark.
+
+    A forecast has the marks of the series that it stands in for.
+    """
+    uses = list(_marked_uses(spec, ""))
+    yield from uses
+    for real, forecast in spec.foresight.forecasts.items() if hasattr(spec, "foresight") else ():
+        marks = [varies for _, name, varies in uses if name == real]
+        if not marks:
+            cure = suggestion(real, dict.fromkeys(name for _, name, _ in uses))
+            raise KeyFault(f"foresight.forecasts.{real}", f"is not a series that the plant uses. {cure}")
+        yield from ((f"foresight.forecasts.{real}", forecast, varies) for varies in marks)
+
+
+def _marked_uses(section: Any, place: str) -> Iterator[tuple[str, str, Varies]]:
     if isinstance(section, BaseModel):
         for key, field in type(section).model_fields.items():
             value = getattr(section, key)
@@ -54,7 +69,7 @@ def series_uses(section: Any, place: str = "") -> Iterator[tuple[str, str, Varie
             if varies and isinstance(value, str):
                 yield f"{place}{key}", value, varies
             else:
-                yield from series_uses(value, f"{place}{key}.")
+                yield from _marked_uses(value, f"{place}{key}.")
     elif isinstance(section, dict):
         for key, value in section.items():
-            yield from series_uses(value, f"{place}{key}.")
+            yield from _marked_uses(value, f"{place}{key}.")

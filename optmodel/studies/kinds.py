@@ -40,7 +40,8 @@ def _dispatch() -> Study:
     from optmodel.plant.schema import DispatchSpec
     from optmodel.report.dispatch import describe
 
-    return Study(DispatchSpec, load_plant, build_dispatch, solve_dispatch, describe, _PLANT_METHODS, _PLANT_SOLVERS)
+    methods = (*_PLANT_METHODS, "windows", "rolling")
+    return Study(DispatchSpec, load_plant, build_dispatch, solve_dispatch, describe, methods, _PLANT_SOLVERS)
 
 
 @cache

@@ -1,0 +1,82 @@
+"""The rolling method: its schedule or its dead end, and how it compares with perfect foresight."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from optmodel.plant.foresight.keys import Foresight
+from optmodel.plant.foresight.layout import lay_out
+from optmodel.plant.foresight.rolling import DeadEnd, News, Run, roll
+from optmodel.plant.instance import Plant
+from optmodel.plant.savings import Case
+from optmodel.plant.search.solve import Problem, solve_model
+from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.jobs import Job
+from optmodel.solvers.outcome import Outcome
+
+ROLLING = "rolling"
+
+_REFERENCE_S = 60.0
+_NO_SAVING = 0.005
+
+
+def run_rolling(problem: Problem, foresight: Foresight, control: Control) -> Run | DeadEnd:
+    """Part of a horizon is no answer, so this raises `OutOfTime`."""
+    course, timeline = lay_out(problem, foresight, control), problem.plant.timeline
+    look_ahead, replan = foresight.look_ahead_steps(timeline), foresight.replan_steps(timeline)
+    with Job[News](roll, course, look_ahead, replan, control.gap) as job:
+        for news in job.messages(control):
+            if isinstance(news, Run | DeadEnd):
+                return news
+            control.report(f"Planning {foresight.look_ahead_h:g} h ahead", done=news)
+    raise OutOfTime
+
+
+def explain_dead_end(plant: Plant, foresight: Foresight, end: DeadEnd) -> str:
+    label, cures = plant.timeline.label, ["Raise foresight.look_ahead_h or lower foresight.replan_h"]
+    cause = "cannot meet the demand within the rules of the plant"
+    if end.by_shared_rows:
+        cause = "cannot keep a limit over the horizon, or reach a store's final level,"
+        cures.append('loosen the limit, or set final = "free"')
+    else:
+        cures.append("or give the plant a way out: a cooler, or unmet_price_per_mwh on the demand")
+    explanation = (
+        f"No solution: seeing {foresight.look_ahead_h:g} h ahead, the operator runs into a dead end. "
+        f"After what was done before {label(end.planned_at)}, the plan {cause} at {label(end.step)}. "
+        f"{', '.join(cures)}."
+    )
+    for name in (name for name, unit in plant.producers.items() if unit.constant):
+        explanation += f' The first plan sets the level of {name}; to choose it, fix model.units["{name}"].level.'
+    return explanation
+
+
+def with_perfect_foresight(problem: Problem, control: Control) -> Outcome:
+    """The default search, with a part of the time."""
+    control.report("Solving with perfect foresight")
+    seconds = min(control.seconds_left / 2, _REFERENCE_S)
+    try:
+        return solve_model(problem.plant, problem.model, control.quiet(seconds))[1]
+    except OutOfTime:
+        return Outcome(ROLLING)
+
+
+def foresight_details(
+    foresight: Foresight, run: Run, answer: Case, perfect: Case | None, perfect_gap: float | None, baseline: Case | None
+) -> dict[str, Any]:
+    """The `foresight` of the summary."""
+    timeline, cost = answer.plant.timeline, answer.accounts.cost
+    perfect_cost = perfect.accounts.cost if perfect else None
+    share = None
+    if baseline and perfect_cost is not None and baseline.accounts.cost - perfect_cost > _NO_SAVING:
+        share = (baseline.accounts.cost - cost) / (baseline.accounts.cost - perfect_cost)
+    return {
+        "look_ahead_h": foresight.look_ahead_steps(timeline) * timeline.step_h,
+        "replan_h": foresight.replan_steps(timeline) * timeline.step_h,
+        "forecasts": dict(foresight.forecasts),
+        "plans": run.plans,
+        "pacing": run.pacing,
+        "perfect_cost": perfect_cost,
+        "perfect_gap": perfect_gap,
+        "extra_cost": None if perfect_cost is None else cost - perfect_cost,
+        "share_of_saving": share,
+    }

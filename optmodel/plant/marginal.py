@@ -1,0 +1,68 @@
+"""What one more MWh would cost on each bus, in each step, with the units switched as they are."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from optmodel.plant.search.solve import Problem
+from optmodel.result import Findings
+from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.duals import NUDGE, upward_duals
+from optmodel.solvers.highs import solve_with_switches
+from optmodel.solvers.matrix import Matrix
+from optmodel.solvers.outcome import Vector
+
+_GRACE_S = 10.0
+
+
+def enter_marginal_prices(findings: Findings, problem: Problem, values: Vector, control: Control) -> None:
+    """Add `<bus>.marginal_price_per_mwh` to the schedule. `values` may be NaN where a schedule says nothing."""
+    control.report("Working out the marginal prices")
+    try:
+        prices = _prices_per_mwh(problem, values, control.with_grace(_GRACE_S))
+    except OutOfTime:
+        prices = None
+    if prices is None:
+        findings.warnings.append("The marginal prices are left out, as their LP was not solved. Allow it more time.")
+        return
+    columns = {f"{bus}.marginal_price_per_mwh": price for bus, price in prices.items()}
+    findings.tables["schedule"] = findings.tables["schedule"].assign(**columns)
+
+
+def _prices_per_mwh(problem: Problem, values: Vector, control: Control) -> dict[str, Vector] | None:
+    """A balance reads supply = load, so its dual is the cost of one more MW for one step."""
+    compiled, timeline, buses = problem.compiled, problem.plant.timeline, problem.model.buses
+    if np.isnan(values[compiled.matrix.integer]).any():
+        if (completed := solve_with_switches(compiled.matrix, values, control).values) is None:
+            return None
+        values = completed
+    row_by_id = {id(constraint): row for row, constraint in enumerate(compiled.constraints)}
+    rows = np.array([[row_by_id.get(id(row), -1) for row in bus.balance.values()] for bus in buses.values()])
+    duals = upward_duals(_with_room_for_more_load(problem), values, rows[rows >= 0], control)
+    if duals is None:
+        return None
+    prices = np.full(rows.shape, np.nan)  # A balance that a user has switched off has no price.
+    prices[rows >= 0] = (duals / timeline.step_h).round(6) + 0.0
+    return dict(zip(buses, prices, strict=True))
+
+
+def _with_room_for_more_load(problem: Problem) -> Matrix:
+    """The bounds of unmet load and of bought electricity derive from the load, and would rise with it."""
+    model, grid, compiled, as_built = problem.model, problem.plant.spec.grid, problem.compiled, problem.as_built
+    upper = compiled.matrix.upper.copy()
+
+    def lift(variable: Any, most_mw: float | None = None) -> None:
+        columns = compiled.columns_of(variable.values())
+        unchanged = upper[columns] == as_built.matrix.upper[as_built.columns_of(variable.values())]
+        lifted = columns[unchanged & ~np.array([entry.fixed for entry in variable.values()])]
+        upper[lifted] = np.minimum(upper[lifted] + 3 * NUDGE, np.inf if most_mw is None else most_mw)
+
+    for demand in model.demands.values():
+        if demand.component("unmet") is not None:
+            lift(demand.unmet)
+    if grid:
+        lift(model.grid.bought, grid.max_buy_mw)
+    return replace(compiled.matrix, upper=upper)
