@@ -112,7 +112,7 @@ class Accounts:
             "units": {name: self._equipment(name, unit) for name, unit in spec.units.items()},
             "stores": {name: self._store(name) for name in spec.stores},
             "buses": {name: bus.model_dump() for name, bus in spec.buses.items()},
-            "limits": self.limits(),
+            "limits_reached": self.limits(),
             **self._electricity(),
         }
 

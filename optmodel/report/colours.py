@@ -1,4 +1,4 @@
-"""One colour per fuel, unit and store: renewables green, fossil fuels warm or grey, stores blue, CHP red."""
+"""One colour per fuel, unit and store: renewables green, fossil fuels warm or grey, stores blue, generators red."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from typing import Any
 GREENS = ("#559e70", "#b1cf78", "#2c7569", "#7fc4ae")
 FOSSILS = ("#e0913f", "#80736a", "#b55a32", "#d4b483")
 BLUES = ("#3f7cb8", "#6c63b0", "#2b9bb3")
-COGENERATION = ("#b0413e", "#e08a8a", "#7a2e4d")
+COGENERATION = ("#c9605a", "#eba9a0", "#94405c")
 ELECTRIC = ("#e8c531", "#9a8419", "#f3e39a")
-CONVERTERS = ("#5d6f82", "#c3b5e0", "#9fb4c4", "#43395f")
+CONVERTERS = ("#b9c2cc", "#c3b5e0", "#8794a3", "#d9cdb8")
 OTHER_SOURCES = ("#8e5fb5", "#45c2c9", "#d56fb0", "#8a9440")
 BOUGHT = "#4d6a8f"
 SOLD = "#8fc1b5"
@@ -38,7 +38,7 @@ def plant_colours(details: dict[str, Any]) -> PlantColours:
     greens, fossils = cycle(GREENS), cycle(FOSSILS)
     fuels = {name: next(greens if fuel["renewable"] else fossils) for name, fuel in details["fuels"].items()}
     boilers = {name: _shades((colour,)) for name, colour in fuels.items()}
-    by_flow = {"input_mwh": _shades(CONVERTERS), "power_mwh": _shades(COGENERATION)}
+    by_flow = {"power_mwh": _shades(COGENERATION), "input_mwh": _shades(CONVERTERS)}
     electric, others = _shades(ELECTRIC), _shades(OTHER_SOURCES)
 
     def shades(unit: dict[str, Any]) -> Iterator[str]:

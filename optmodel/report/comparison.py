@@ -36,7 +36,11 @@ def savings_section(findings: Findings) -> Section:
     rule, blocks = findings.details.get("rule", {}), list[Block]()
     if "comparison" in findings.tables:
         blocks += [_comparison_table(findings), *savings_blocks(findings), *_transitions_charts(findings)]
-    if rule.get("thresholds_mw") and findings.details["stores"]:
+    cases = findings.tables["comparison"]["case"] if "comparison" in findings.tables else []
+    ruled = "rules" in findings.method or any(case.lower().endswith("by rule") for case in cases)
+    if ruled and "electricity" in findings.details:
+        blocks.append("The rule runs the units in a fixed order, whatever electricity costs in that hour.")
+    if ruled and rule.get("thresholds_mw") and findings.details["stores"]:
         lower_mw, upper_mw = map(amount, rule["thresholds_mw"])
         blocks.append(
             f"The sequential rule fills the tank from a load of {upper_mw} MW until it is below {lower_mw} MW."

@@ -17,7 +17,8 @@ from optmodel.report.dispatch_tables import (
     source_table,
     store_table,
 )
-from optmodel.report.electricity import electricity_figures, electricity_section, electricity_sentence
+from optmodel.report.electricity import electricity_section, electricity_sentence
+from optmodel.report.foresight import foresight_section, foresight_sentence, marginal_section
 from optmodel.report.page import KeyFigure, Page, Section
 from optmodel.report.quantities import Number, amount, share
 from optmodel.report.replay import replay_section, replay_sentence
@@ -32,7 +33,7 @@ def describe(findings: Findings) -> Page:
         lead=lead(findings),
         scope=scope(findings),
         figures=key_figures(findings),
-        sections=[savings_section(findings), *operation_sections(findings)],
+        sections=[savings_section(findings), foresight_section(findings), *operation_sections(findings)],
     )
 
 
@@ -45,6 +46,7 @@ def operation_sections(findings: Findings) -> list[Section]:
         replay_section,
         load_duration_section,
         electricity_section,
+        marginal_section,
         details_section,
     )
     return [section(findings) for section in sections]
@@ -77,10 +79,12 @@ def lead(findings: Findings) -> str:
         sentences.append(f"{subject} {share(totals['renewable_share'])} of the heat.")
     if totals["dumped_mwh"] > NEGLIGIBLE_MWH:
         sentences.append(f"{amount(totals['dumped_mwh'])} MWh of surplus heat is dumped.")
-    sentences += [electricity_sentence(findings), saving_sentence(findings)]
+    sentences.append(saving_sentence(findings))
     if "savings" in findings.details:
         sentences.append(payback_sentence(findings))
-    return " ".join(filter(None, [*sentences, custom_objective_sentence(findings), replay_sentence(findings)]))
+    sentences += [foresight_sentence(findings), electricity_sentence(findings)]
+    sentences += [custom_objective_sentence(findings), replay_sentence(findings)]
+    return " ".join(filter(None, sentences))
 
 
 def custom_objective_sentence(findings: Findings) -> str:
@@ -111,7 +115,6 @@ def key_figures(findings: Findings) -> list[KeyFigure]:
     figures = [
         KeyFigure("Total cost", amount(totals["cost"]), currency, cost_note),
         KeyFigure("Cost of heat", cost_per_mwh, f"{currency}/MWh", "per MWh delivered"),
-        *electricity_figures(findings),
         KeyFigure(share_label(findings), share(totals["renewable_share"]), note="renewable part of the heat"),
         KeyFigure("CO₂", amount(totals["co2_t"]), "t", co2_note),
         KeyFigure(

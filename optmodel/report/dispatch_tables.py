@@ -12,7 +12,6 @@ from optmodel.report.site import delivered_mwh, equipment, has_only_boilers, hea
 from optmodel.result import Findings
 
 MOST_MONTHS_LISTED = 24
-_AT_THE_LIMIT = 1e-3
 
 
 def source_table(findings: Findings) -> Table:
@@ -116,18 +115,17 @@ def _conversions_mwh(name: str, unit: dict[str, Any]) -> Iterator[tuple[str, flo
 
 def limit_table(findings: Findings) -> Table:
     rows: list[list[Cell]] = []
-    for key, entry in findings.details["limits"].items():
+    for key, entry in findings.details["limits_reached"].items():
         (kind, _, name), limit, reached = key.partition("."), entry["limit"], entry["reached"]
-        figures = [Number(value, 0 if kind == "max_starts" else decimals_for(limit)) for value in (limit, reached)]
         label = {
             "min_renewable_share": f"{share_label(findings)}, at least",
             "max_co2_t": "CO₂ (t), at most",
             "max_fuel_mwh": f"Fuel: {name} (MWh), at most",
             "max_starts": f"Starts of {name}, at most",
         }[kind]
-        is_tight = reached is not None and abs(reached - limit) <= _AT_THE_LIMIT * limit + 1e-6
-        shown = [share(limit), share(reached)] if kind == "min_renewable_share" else figures
-        rows.append([label, *shown, "none" if is_tight else "some"])
+        values = (limit, reached, None if reached is None else abs(limit - reached))
+        decimals = 0 if kind == "max_starts" else decimals_for(limit)
+        rows.append([label, *(share(v) if kind == "min_renewable_share" else Number(v, decimals) for v in values)])
     return Table("Limits", ["Over the whole period", "Limit", "Reached", "Room left"], rows)
 
 

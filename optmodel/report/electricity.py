@@ -9,7 +9,7 @@ from optmodel.plant.components.grid import GRID
 from optmodel.report.charts import Chart, Series, TimeChart
 from optmodel.report.colours import BOUGHT, COGENERATION, ELECTRIC, INK, SOLD, UNMET, plant_colours
 from optmodel.report.dispatch_charts import bars, by_month, net_marks, trade_bars
-from optmodel.report.page import Cell, KeyFigure, Section, Table
+from optmodel.report.page import Cell, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for
 from optmodel.report.site import NEGLIGIBLE_MWH, demands_on, equipment, is_noticeable, total
 from optmodel.result import Findings
@@ -28,6 +28,7 @@ def electricity_sentence(findings: Findings) -> str:
         return ""
     trades = [
         f"{verb} {amount(sums[energy])} MWh for {amount(sums[money])} {findings.currency}"
+        + (" (at negative prices)" if sums[money] < 0 else "")
         for verb, energy, money in (("sells", "sold_mwh", "sales"), ("buys", "bought_mwh", "purchases"))
         if sums[energy] > NEGLIGIBLE_MWH
     ]
@@ -36,16 +37,6 @@ def electricity_sentence(findings: Findings) -> str:
     if unmet_mwh > NEGLIGIBLE_MWH:
         sentences.append(f"{amount(unmet_mwh)} MWh of the demand for electricity is not met.")
     return " ".join(sentences)
-
-
-def electricity_figures(findings: Findings) -> list[KeyFigure]:
-    if not (sums := findings.details.get("electricity")):
-        return []
-    income = sums["sales"] - sums["purchases"]
-    label, note = (
-        ("Electricity earns", "sales less purchases") if income > 0 else ("Electricity costs", "purchases less sales")
-    )
-    return [KeyFigure(label, amount(abs(income)), findings.currency, note)]
 
 
 def balance_table(findings: Findings) -> Table:

@@ -96,7 +96,7 @@ def dispatch_findings(days=365, step_minutes=60, zone=None, start="2017-01-01", 
         },
         "demands": {"town": {"bus": "heat", "load_mwh": demand_mwh, "peak_mw": load_mw.max(), "unmet_mwh": 0.0}},
         "buses": {"heat": {}},
-        "limits": {},
+        "limits_reached": {},
         "fuels": fuels,
         "units": units,
         "stores": {
