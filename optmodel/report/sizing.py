@@ -10,8 +10,9 @@ import pandas as pd
 
 from optmodel.report import dispatch
 from optmodel.report.charts import Chart, Trace
-from optmodel.report.colours import BLUES, GREENS, INK, UNMET
+from optmodel.report.colours import BLUES, FOSSILS, GREENS, INK, UNMET
 from optmodel.report.comparison import savings_section
+from optmodel.report.indicators import indicators_section
 from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.replay import replay_sentence
@@ -34,6 +35,7 @@ def describe(findings: Findings) -> Page:
         sections=[
             savings_section(findings),
             *(_curve_section(findings, name) for name in sizes if "curve" in findings.tables),
+            indicators_section(findings),
             _sensitivity_section(findings),
             *dispatch.operation_sections(findings),
         ],
@@ -63,11 +65,29 @@ def _lead(findings: Findings) -> list[str]:
         way = "is run optimally"
     return [
         payback_sentence(findings),
+        _smallest_sentence(findings),
         *(sentence for name in findings.details["sizes"] for sentence in _size_sentences(findings, name)),
         f"The plant {way}, with and without the investment.",
         dispatch.custom_objective_sentence(findings),
         replay_sentence(findings),
     ]
+
+
+def _smallest_sentence(findings: Findings) -> str:
+    if not (names := findings.details["smallest"]):
+        return ""
+    sizes = "size of {} is" if len(names) == 1 else "sizes of {} are"
+    return f"The {sizes.format(' and '.join(names))} the smallest for {_limits(findings)}, whatever the NPV."
+
+
+def _limits(findings: Findings) -> str:
+    limits = findings.details["limits"]
+    parts = [f"the wood share of {share(least)}"] if (least := limits.get("min_renewable_share")) else []
+    parts += [f"the cut of {100 * cut:g} % in {fuel}" for fuel, cut in limits.get("fuel_cut", {}).items()]
+    parts += [f"the cap of {amount(mwh)} MWh of {fuel}" for fuel, mwh in limits.get("max_fuel_mwh", {}).items()]
+    parts += [f"the cap of {count} starts of {unit}" for unit, count in limits.get("max_starts", {}).items()]
+    parts += [f"the cap of {amount(limits['max_co2_t'])} t of CO2"] if "max_co2_t" in limits else []
+    return " together with ".join(parts)
 
 
 def _size_sentences(findings: Findings, name: str) -> Iterator[str]:
@@ -82,7 +102,7 @@ def _size_sentences(findings: Findings, name: str) -> Iterator[str]:
         yield f"This is the largest size of {name} allowed, and a larger one may pay more."
     if (first := about["first_within_limits"]) is not None:
         condition = f"with {name} at {amount(first)} {unit} or more" if first else f"even without {name}"
-        yield f"The wood share of {share(findings.details['min_renewable_share'])} is met {condition}."
+        yield f"T{_limits(findings)[1:]} is met {condition}."
 
 
 def _curve(findings: Findings, name: str) -> pd.DataFrame:
@@ -93,6 +113,9 @@ def _curve_section(findings: Findings, name: str) -> Section:
     if len(_curve(findings, name)) < 2:  # Equipment that is bought in any case.
         return Section(f"The size of {name}", [])
     blocks: list[Block] = [chart(findings, name) for chart in (_npv_chart, _payback_chart, _wood_share_chart)]
+    if findings.details["limits"].keys() - {"min_renewable_share", "max_starts"}:
+        co2 = _against_size(findings, name, _curve(findings, name)["co2_t"], FOSSILS[0])
+        blocks.append(Chart(title="CO2", y_title="t", **co2))
     if len(findings.details["sizes"]) > 1:
         blocks.append("The other equipment is held at its chosen size.")
     return Section(f"The size of {name}", blocks)
@@ -146,7 +169,7 @@ def _against_size(findings: Findings, name: str, values: pd.Series, colour: str)
     style = {"mode": "lines+markers", "marker": {"color": colour, "size": 4}, "line": {"color": colour}}
     traces: list[Trace] = [{"name": "Sizes tried", "x": x, "y": y, **style}]
     for label, marked, marker in (
-        ("Misses the wood share", curve["meets_limits"].to_numpy() == 0, {"color": UNMET, "size": 7, "symbol": "x"}),
+        ("Misses the limits", curve["meets_limits"].to_numpy() == 0, {"color": UNMET, "size": 7, "symbol": "x"}),
         ("Chosen", x == findings.details["sizes"][name], {"color": INK, "size": 11}),
     ):
         if marked.any():

@@ -38,6 +38,8 @@ class Store(Purchase):
 
     is_plain: ClassVar[bool] = True
     """Whether these equations are all there is to it, so that the recursion and the rules can run it."""
+    is_linear_in_size: ClassVar[bool] = True
+    """Whether its capacity and rates grow in proportion to its size, and its share of loss stays the same."""
 
     from_bus: str | None = Field(None, description="The bus that charges it. By default the one that it feeds.")
     max_charge_mw: float | None = Field(None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit.")
@@ -184,6 +186,7 @@ class HotWaterTank(Store):
     Full, it loses U * surface * (hot_c - ambient_c). The loss falls in proportion to the level.
     """
 
+    is_linear_in_size = False
     size_key = "volume_m3"
     size_unit = "m³"
 

@@ -29,6 +29,7 @@ class Vessel(Store):
     """
 
     is_plain = False
+    is_linear_in_size = False
     size_key = "volume_m3"
     size_unit = "m³"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from optmodel.plant.indicators import enter_indicators
 from optmodel.plant.replay import replay_tanks
 from optmodel.plant.savings import Case, enter_savings
 from optmodel.plant.schedule import Operation
@@ -35,8 +36,11 @@ def enter_answer(findings: Findings, answer: Answer, baseline: Run, runner: Runn
     sizes = findings.details["sizes"] = sizing.named(answer.sizes)
     findings.details["open_sizes"] = {d.name: {"unit": d.unit, "largest": d.largest} for d in sizing.dimensions}
     findings.details["min_renewable_share"] = sizing.spec.limits.min_renewable_share
+    findings.details["limits"] = sizing.spec.limits.model_dump(exclude_defaults=True)
+    findings.details["smallest"] = sizing.spec.smallest
     after.enter_in(findings)
     enter_savings(findings, [before, after], after, sizing.investment(answer.sizes))
+    enter_indicators(after.plant, findings, before)
     npv = findings.details["savings"]["npv"]
     findings.audit = audit_sizing(sizing, sizes, (before.plant, before.schedule), (after.plant, after.schedule), npv)
 

@@ -27,6 +27,7 @@ def curve_table(trials: Trials, best: Sizes) -> pd.DataFrame:
             if run.cost < math.inf:
                 offer = {"name": dimension.name, "size": sizes[axis], "investment": investment}
                 share = {"renewable_share": run.renewable_share, "meets_limits": int(run.meets_limits)}
+                share["co2_t"] = run.co2_t
                 rows.append(offer | trials.returns(sizes) | share)
     return pd.DataFrame(rows).astype({"payback_years": float, "renewable_share": float})
 
@@ -37,7 +38,7 @@ def curve_details(trials: Trials, curve: pd.DataFrame) -> dict[str, Any]:
         eligible = curve[(curve["name"] == dimension.name) & (curve["meets_limits"] == 1)]
         sizes, npvs = eligible["size"].to_numpy(), eligible["npv"].to_numpy()
         details[dimension.name] = {
-            "first_within_limits": sizes[0] if trials.sizing.spec.limits else None,
+            "first_within_limits": sizes[0] if trials.sizing.spec.limits and not dimension.is_fixed else None,
             **{key: _near_best(sizes, npvs, share, bool(dimension.catalogue)) for key, share in _NEAR_BEST.items()},
         }
     return details

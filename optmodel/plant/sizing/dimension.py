@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optmodel.inputs.money import CostCurve
 
@@ -24,6 +24,14 @@ class Dimension:
     curve: CostCurve | None = None
     catalogue: Mapping[float, float] | None = None
     """The price of each size on offer, rising in size. Without it, any size within the range is priced by `curve`."""
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.required and self.smallest == self.largest
+
+    def fixed_at(self, size: float) -> Dimension:
+        catalogue = self.catalogue and {size: self.price(size)}
+        return replace(self, smallest=size, largest=size, required=True, catalogue=catalogue)
 
     def price(self, size: float) -> float:
         if size == 0:

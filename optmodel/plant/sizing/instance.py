@@ -14,7 +14,7 @@ from optmodel.economics import years_in
 from optmodel.errors import InputError
 from optmodel.inputs.instance import Instance
 from optmodel.inputs.money import CostCurve, Economics
-from optmodel.inputs.section import KeyFault
+from optmodel.inputs.section import KeyFault, suggestion
 from optmodel.inputs.validation import validate
 from optmodel.plant.components.purchase import OpenSize, Purchase
 from optmodel.plant.instance import Plant, load_plant
@@ -25,7 +25,7 @@ Sizes = tuple[float, ...]
 """One size for each dimension."""
 Change = Annotated[float, Field(gt=-1, le=10)]
 
-_SIZE_KEYS = {"units": ("max_mw",), "stores": ("capacity_mwh", "volume_m3")}
+_SIZE_KEYS = {"units": ("max_mw",), "stores": ("capacity_mwh", "volume_m3", "area_m2")}
 _SMALLEST_SHARE = 0.001  # A range from 0 begins in earnest at this share of its top.
 
 
@@ -35,6 +35,9 @@ class SizingSpec(PlantSpec):
 
     kind: Literal["sizing"] = Field(description="The kind of study.")
     economics: Economics = Field(description="The terms for the NPV.")
+    smallest: list[str] = Field(
+        [], description="Equipment to make just large enough to meet `[limits]`, in this order, whatever its NPV."
+    )
     demand_changes: list[Change] = Field([-0.1, 0.1, 0.2, 0.4], description="For the sensitivity: 0.1 for 10 % more.")
     price_changes: list[Change] = Field([-0.2, 0.2], description="The same for the price of each fuel.")
 
@@ -42,6 +45,8 @@ class SizingSpec(PlantSpec):
     def _check_baseline(self) -> Self:
         if self.baseline:
             raise KeyFault("baseline", "is for dispatch. Sizing compares with the plant without the investment.")
+        if self.smallest and not self.limits:
+            raise KeyFault("smallest", "needs something to meet. Add [limits], or remove it.")
         return self
 
 
@@ -92,6 +97,9 @@ def load_sizing(document: Mapping[str, Any], folder: Path, origin: str) -> Sizin
             opened[name] = OpenSize(choices=[purchase.size], required=True)
     if not opened:
         raise InputError(f"{origin}: no size is left open. Write one as capacity_mwh = {{ min = 0, max = 50 }}.")
+    for name in plant.spec.smallest:
+        if name not in opened:
+            raise InputError(f'{origin}: smallest names "{name}", which has no open size. {suggestion(name, opened)}')
     dimensions = tuple(
         _dimension(name, size, plant.purchases[name], f"{origin}: {'units' if name in plant.spec.units else 'stores'}")
         for name, size in opened.items()

@@ -15,6 +15,7 @@ import pyomo.core as pyo
 
 from optmodel.errors import InputError
 from optmodel.plant.components.component import Relation
+from optmodel.plant.components.vessel import Vessel
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import build_model
 from optmodel.plant.sizing.dimension import Dimension
@@ -40,10 +41,11 @@ def build_sizing_model(sizing: Sizing, baseline_cost: float, control: Control) -
     model = build_model(plant, control)
     with building():
         for dimension in sizing.dimensions:
-            block = _block(model, dimension.name)
+            block = block_of(model, dimension.name)
             _add_size(block, dimension)
-            (_limit_boiler if dimension.name in plant.producers else _limit_store)(block, plant, dimension)
-    model.investment = pyo.Expression(expr=sum(_block(model, each.name).investment for each in sizing.dimensions))
+            if not dimension.is_fixed:
+                (limit_boiler if dimension.name in plant.producers else _limit_store)(block, plant, dimension)
+    model.investment = pyo.Expression(expr=sum(block_of(model, each.name).investment for each in sizing.dimensions))
     model.npv = pyo.Expression(expr=sizing.worth_of_cost * (baseline_cost - model.cost) - model.investment)
     model.objective.set_value(model.npv)
     model.objective.sense = pyo.maximize
@@ -53,7 +55,7 @@ def build_sizing_model(sizing: Sizing, baseline_cost: float, control: Control) -
 def check_linear(sizing: Sizing) -> None:
     """Refuse what a MILP cannot state for an open size."""
     for dimension in sizing.dimensions:
-        if obstacle := _obstacle(sizing.plant, dimension):
+        if dimension.name not in sizing.spec.smallest and (obstacle := _obstacle(sizing.plant, dimension)):
             raise InputError(
                 f"{sizing.origin}: one linear model cannot hold the open size of {dimension.name} together with "
                 f"{obstacle}. Solve the instance with the default method, or fix that size."
@@ -65,8 +67,12 @@ def _obstacle(plant: Plant, dimension: Dimension) -> str | None:
     initial_state = boiler.initial_on if boiler else plant.spec.stores[dimension.name].initial_mwh
     if initial_state and not dimension.required:
         return "an initial state"
-    if boiler is None or (dimension.required and dimension.smallest == dimension.largest):
+    if dimension.is_fixed:
         return None
+    if boiler is None:
+        return "a standing loss" if isinstance(plant.spec.stores[dimension.name], Vessel) else None
+    if boiler.constant and boiler.min_mw and isinstance(boiler.availability, str):
+        return "a constant output, a minimum load and a varying availability"
     if boiler.has_curve:
         return "part_load"
     if boiler.min_share and (boiler.ramp_up_mw_per_h or boiler.ramp_down_mw_per_h):
@@ -79,7 +85,7 @@ def _obstacle(plant: Plant, dimension: Dimension) -> str | None:
 def chosen_sizes(model: pyo.ConcreteModel, sizing: Sizing) -> Sizes:
     sizes = []
     for dimension in sizing.dimensions:
-        block = _block(model, dimension.name)
+        block = block_of(model, dimension.name)
         chosen = [ends for k, ends in enumerate(_segments(dimension)) if block.chosen[k].value > 0.5]
         sizes.append(float(np.clip(block.size.value, *chosen[0])) if chosen else 0.0)
     return tuple(sizes)
@@ -90,7 +96,7 @@ def size_assignments(model: pyo.ConcreteModel, sizing: Sizing, sizes: Sizes) -> 
     assignments = []
     for dimension, size in zip(sizing.dimensions, sizes, strict=True):
         holding = next((k for k, (low, high) in enumerate(_segments(dimension)) if low <= size <= high), None)
-        assignments += [(entry, float(k == holding)) for k, entry in _block(model, dimension.name).chosen.items()]
+        assignments += [(entry, float(k == holding)) for k, entry in block_of(model, dimension.name).chosen.items()]
     return assignments
 
 
@@ -104,16 +110,16 @@ def exact_losses(model: pyo.ConcreteModel, sizing: Sizing, sizes: Sizes) -> list
             relations += [block.extra_loss[t] == share * before[t] for t in model.steps]
     if not relations:
         return []
-    return relations + [_block(model, name).size == size for name, size in sizing.named(sizes).items()]
+    return relations + [block_of(model, name).size == size for name, size in sizing.named(sizes).items()]
 
 
-def _block(model: pyo.ConcreteModel, name: str) -> pyo.Block:
+def block_of(model: pyo.ConcreteModel, name: str) -> pyo.Block:
     return model.units[name] if name in model.units else model.stores[name]
 
 
 def _segments(dimension: Dimension) -> list[tuple[float, float]]:
-    if dimension.catalogue:
-        return [(size, size) for size in dimension.catalogue]
+    if dimension.catalogue or dimension.is_fixed:
+        return [(size, size) for size in dimension.catalogue or [dimension.largest]]
     return list(pairwise(np.geomspace(dimension.smallest, dimension.largest, _SEGMENTS + 1).tolist()))
 
 
@@ -138,7 +144,7 @@ def _add_size(block: pyo.Block, dimension: Dimension) -> None:
     block.investment = pyo.Expression(expr=investment)
 
 
-def _limit_boiler(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
+def limit_boiler(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
     """min_share * size * on[t] <= heat[t] <= availability[t] * size"""
     boiler, steps = plant.producers[dimension.name], plant.timeline.steps
     availability = plant.values(boiler.availability).tolist()
@@ -150,10 +156,10 @@ def _limit_boiler(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
 
 
 def _limit_store(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
-    """level[t] <= capacity(size). A tank smaller than the largest may lose up to its larger share."""
+    """Capacity and rates follow the size. A tank smaller than the largest may lose up to its larger share."""
     store, steps, hours = plant.spec.stores[dimension.name], plant.timeline.steps, plant.timeline.step_h
     mwh_per_size = store.full_mwh / store.size
-    block.within_size = pyo.Constraint(steps, rule=lambda _, t: block.level[t] <= mwh_per_size * block.size)
+    store.follow_size(block, block.size)
     smaller = [(store.resized(low), high) for low, high in _segments(dimension)]
     most_mwh = [(store.retention(hours) - low.retention(hours)) * mwh_per_size * high for low, high in smaller]
     if max(most_mwh) > 0:

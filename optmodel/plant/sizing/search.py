@@ -2,7 +2,7 @@
 
 The bound rests on larger equipment being able to do all that smaller can. So no sizes within a box earn more
 than its largest would at the price of its cheapest. A larger hot-water tank keeps a larger share of its heat,
-but loses more when full, and so always has room for the difference.
+but loses more when full, and so always has room for the difference. Where that fails, each size stands alone.
 """
 
 from __future__ import annotations
@@ -13,7 +13,10 @@ from contextlib import suppress
 from itertools import pairwise, product, zip_longest
 from typing import Any
 
+from optmodel.plant.components.vessel import Vessel
+from optmodel.plant.instance import Plant
 from optmodel.plant.search.offers import is_quick
+from optmodel.plant.sizing.convex import convex_axis, convex_bound
 from optmodel.plant.sizing.dimension import Interval
 from optmodel.plant.sizing.instance import Sizes, Sizing
 from optmodel.plant.sizing.trials import Trials, moved
@@ -32,14 +35,16 @@ _MOST_QUICK_SPLITS, _MOST_SLOW_SPLITS = 150, 10
 
 def search_sizes(trials: Trials) -> float:
     """Try sizes until the gap, the effort or the time is used up, and return an upper bound on the NPV."""
-    proof = _Proof(trials)
+    proof, bound = _Proof(trials), math.inf
     with suppress(OutOfTime):
         _climb(trials)
-        if not trials.runner.by_rule:
+        if (axis := convex_axis(trials)) is not None:
+            bound = convex_bound(trials, axis)
+        elif not trials.runner.by_rule:
             proof.tighten()
         _climb(trials)  # The curves must pass through the best, which the proof may have moved.
         _find_first_within_limits(trials)
-    return proof.bound
+    return min(bound, proof.bound)
 
 
 def _climb(trials: Trials) -> None:
@@ -115,12 +120,11 @@ class _Proof:
 
     def tighten(self) -> None:
         sizing = self.trials.sizing
-        # A larger boiler with a curve is less efficient at some loads, by no simple margin: each size stands alone.
-        curved = {name for name, boiler in sizing.plant.producers.items() if boiler.has_curve}
-        if any(each.name in curved and not each.catalogue for each in self.dimensions):
+        alone = {each.name for each in self.dimensions if _larger_may_be_worse(sizing.plant, each.name)}
+        if any(each.name in alone and not (each.catalogue or each.is_fixed) for each in self.dimensions):
             return
         intervals = [
-            [(size, size) for size in each.scan()] if each.name in curved else each.intervals()
+            [(size, size) for size in each.scan()] if each.name in alone else each.intervals()
             for each in self.dimensions
         ]
         self.open = self._bounded(list(product(*intervals)), math.inf)
@@ -174,6 +178,16 @@ class _Proof:
         for name, keys in loosening.items():
             plant = plant.with_keys("units", name, **keys)
         return self.trials.runner.run(plant).bound
+
+
+def _larger_may_be_worse(plant: Plant, name: str) -> bool:
+    """A larger vessel loses more when empty, and a larger boiler with a curve is less efficient at some loads.
+
+    A derating that would stop a small constant boiler holds a larger one down all year.
+    """
+    if unit := plant.producers.get(name):
+        return unit.has_curve or bool(unit.constant and unit.min_mw and isinstance(unit.availability, str))
+    return isinstance(plant.spec.stores[name], Vessel)
 
 
 def _largest(box: Box) -> Sizes:

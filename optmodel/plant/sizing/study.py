@@ -18,6 +18,7 @@ from optmodel.plant.sizing.instance import Sizing
 from optmodel.plant.sizing.model import build_sizing_model, check_linear
 from optmodel.plant.sizing.one_model import solve_as_one_model
 from optmodel.plant.sizing.search import METHOD, search_sizes
+from optmodel.plant.sizing.smallest import with_smallest_sizes
 from optmodel.plant.sizing.trials import Run, Runner, Trials
 from optmodel.result import Findings
 from optmodel.solvers.control import Control
@@ -29,6 +30,7 @@ def build_sizing(sizing: Sizing) -> pyo.ConcreteModel:
     """The model holds the baseline's cost as a constant, so the baseline is solved here."""
     check_linear(sizing)
     sizing = _with_caps(sizing, Control().within(3 * _BASELINE_SECONDS))
+    sizing = with_smallest_sizes(sizing, Control().within(3 * _BASELINE_SECONDS))
     baseline = _run_baseline(Runner(sizing, False, Control().within(_BASELINE_SECONDS)))
     if baseline.operation is None:
         raise InputError(_explain_baseline(Runner(sizing, False, Control())))
@@ -41,9 +43,11 @@ def solve_sizing(sizing: Sizing, model: pyo.ConcreteModel | None, method: str, c
     if method == RULES:
         refuse_model_under_rules(model)
         refuse_plant_under_rules(sizing.plant)
+        if sizing.spec.smallest:
+            raise InputError(f"{sizing.origin}: smallest is found by optimising. Remove it, or drop --method rules.")
     if method == "milp":
         check_linear(sizing)
-    sizing = _with_caps(sizing, control) if model is None else model._sizing
+    sizing = with_smallest_sizes(_with_caps(sizing, control), control) if model is None else model._sizing
     tuning = method == RULES and sizing.spec.rules.thresholds_mw == "tuned"
     runner = Runner(_with_thresholds(sizing, None) if tuning else sizing, method == RULES, control)
     findings = sizing.findings("no_solution", METHOD if method == "auto" else method)
@@ -120,15 +124,16 @@ def _conclude(findings: Findings, trials: Trials, bound: float, control: Control
 
 
 def _explain_no_size(findings: Findings, trials: Trials, proven: bool, control: Control) -> None:
-    shares = [run.renewable_share for run in trials.runs.values() if run.renewable_share is not None]
+    runs = [run for run in trials.runs.values() if run.missed]
     if proven:
         findings.status = "infeasible"
         explanation = explain_infeasibility(trials.sizing.plant, control) or "Infeasible: no size meets [limits]."
         findings.explanation = f"{explanation}\nThat is with the largest sizes allowed."
-    elif shares and not trials.runner.control.expired:
+    elif runs and not trials.runner.control.expired:
         findings.explanation = (
-            "No solution: none of the sizes tried reaches the wood share of [limits]. "
-            f"The best gives {max(shares):.2%}. Lower the limit, or allow larger sizes."
+            "No solution: none of the sizes tried meets [limits]. Run without them, the greenest "
+            f"{min(runs, key=lambda run: (-(run.renewable_share or 0), run.co2_t)).missed[0]}. "
+            "Ease the limit, or allow larger sizes."
         )
 
 

@@ -33,6 +33,9 @@ class Run:
     meets_limits: bool = False
     cost_today: float = math.inf
     """At the first year's prices."""
+    co2_t: float = math.inf
+    missed: tuple[str, ...] = ()
+    """The limits that it breaks."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,8 @@ class Runner:
             return Run(None, bound=found.bound)
         cost, share = case.accounts.cost, case.accounts.renewable_share
         cost_today = cost if today is plant else Case("", today, found.operation).accounts.cost
-        return Run(
-            found.operation, cost, found.bound, share, not plant.spec.limits.missed_by(case.accounts), cost_today
-        )
+        missed = tuple(plant.spec.limits.missed_by(case.accounts))
+        return Run(found.operation, cost, found.bound, share, not missed, cost_today, case.accounts.co2_t, missed)
 
     def within(self, share_of_time: float) -> Runner:
         return replace(self, control=self.control.within(share_of_time * self.control.seconds_left))

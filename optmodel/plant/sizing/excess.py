@@ -1,0 +1,95 @@
+"""By how much an LP plant must miss its limits at a given size, and how fast that falls as the size grows.
+
+With the size as a free variable this would be one LP, but one whose dense column takes HiGHS minutes for a year.
+With the size fixed it takes seconds, and less from the basis of the size before.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import pyomo.core as pyo
+
+from optmodel.plant.instance import Plant
+from optmodel.plant.model import build_model
+from optmodel.plant.sizing.dimension import Dimension
+from optmodel.plant.sizing.model import block_of, limit_boiler
+from optmodel.solvers.compiler import building, compile_linear
+from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.highs import new_highs
+from optmodel.solvers.jobs import Job
+from optmodel.solvers.matrix import Matrix
+
+Basis = tuple[list[int], list[int]]
+"""The status of each column and row."""
+
+
+@dataclass(frozen=True)
+class Excess:
+    amount: float
+    """Over the worst limit, in its unit. Negative where all are met with room to spare."""
+    slope: float = 0.0
+    basis: Basis | None = None
+
+
+class ExcessModel:
+    """Minimise the excess, where each limit may be passed by that much."""
+
+    def __init__(self, plant: Plant, dimension: Dimension, control: Control) -> None:
+        self._plant, self._dimension, self._control = plant, dimension, control
+        self._basis: Basis | None = None
+        self._matrix, self._column = self._compiled(plant)
+
+    @property
+    def is_lp(self) -> bool:
+        return not self._matrix.integer.any()
+
+    def at(self, size: float) -> Excess:
+        name = self._dimension.name
+        if name in self._plant.spec.stores and not self._plant.spec.stores[name].is_linear_in_size:
+            self._matrix, self._column = self._compiled(self._plant.resized({name: size}))
+        lower, upper = self._matrix.lower.copy(), self._matrix.upper.copy()
+        lower[self._column] = upper[self._column] = size
+        matrix = replace(self._matrix, lower=lower, upper=upper)
+        with Job[Excess](_solve, matrix, self._column, self._basis, self._control.seconds_left) as job:
+            for excess in job.messages(self._control):
+                self._basis = excess.basis or self._basis
+                return excess
+        raise OutOfTime
+
+    def _compiled(self, plant: Plant) -> tuple[Matrix, int]:
+        """The matrix, and the column of the size."""
+        model, name = build_model(plant, self._control), self._dimension.name
+        block = block_of(model, name)
+        with building():
+            block.size = pyo.Var()
+            if name in plant.producers:
+                limit_boiler(block, plant, self._dimension)
+            else:
+                plant.spec.stores[name].follow_size(block, block.size)
+            model.excess = pyo.Var(bounds=(None if len(model.limits) else 0, None))
+            for limit in model.limits.values():
+                limit.set_value(limit.body - model.excess <= limit.upper)
+            model.objective.set_value(model.excess)
+        compiled = compile_linear(model, self._control)
+        return compiled.matrix, int(compiled.columns_of([block.size])[0])
+
+
+def _solve(matrix: Matrix, column: int, start: Basis | None, seconds: float, send: Callable[[Excess], None]) -> None:
+    from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
+
+    highs = new_highs(matrix, 0, seconds)
+    if start:
+        basis, statuses = HighsBasis(), {int(status): status for status in HighsBasisStatus.__members__.values()}
+        basis.col_status, basis.row_status = ([statuses[status] for status in part] for part in start)
+        highs.setBasis(basis)
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Exact weights cost more than the solve.
+    highs.run()
+    if highs.getModelStatus() == HighsModelStatus.kOptimal:
+        basis = highs.getBasis()
+        found = [int(status) for status in basis.col_status], [int(status) for status in basis.row_status]
+        send(Excess(highs.getInfo().objective_function_value, highs.getSolution().col_dual[column], found))
+    elif highs.getModelStatus() != HighsModelStatus.kTimeLimit:
+        send(Excess(math.inf))

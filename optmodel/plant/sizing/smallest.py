@@ -1,0 +1,75 @@
+"""The smallest size that meets the limits: by Newton's method in an LP plant, and by bisection in any other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from optmodel.plant.sizing.dimension import Dimension
+from optmodel.plant.sizing.excess import Excess, ExcessModel
+from optmodel.plant.sizing.instance import Sizing
+from optmodel.plant.sizing.trials import Runner
+from optmodel.solvers.control import Control
+
+_RESOLUTION = 0.002
+_DIGITS = 4
+_NOISE = 1e-7
+
+
+def with_smallest_sizes(sizing: Sizing, control: Control) -> Sizing:
+    """Fix each size under `smallest` in turn, with those that are still open at their largest."""
+    for name in sizing.spec.smallest:
+        control.report(f"Finding the smallest {name}")
+        dimension = next(each for each in sizing.dimensions if each.name == name)
+        fixed = dimension.fixed_at(_smallest_size(sizing, dimension, control))
+        sizing = replace(
+            sizing,
+            plant=sizing.plant.resized({name: fixed.largest}),
+            dimensions=tuple(fixed if each is dimension else each for each in sizing.dimensions),
+        )
+    return sizing
+
+
+def _smallest_size(sizing: Sizing, dimension: Dimension, control: Control) -> float:
+    """The largest where none will do, so that the search goes on to explain why."""
+
+    def by_dispatch(size: float) -> Excess:
+        run = Runner(sizing, False, control).run(sizing.plant.resized({dimension.name: size}))
+        control.check()
+        return Excess(0.0 if run.meets_limits else math.inf)
+
+    model = ExcessModel(sizing.plant, dimension, control)
+    is_lp = model.is_lp and not any(unit.standby for unit in sizing.plant.producers.values())
+    excess_at = model.at if is_lp else by_dispatch
+    if dimension.catalogue:
+        size = next((size for size in dimension.catalogue if excess_at(size).amount <= _NOISE), dimension.largest)
+    else:
+        size = _first_root(excess_at, dimension.smallest, dimension.largest)
+    needless = size == dimension.smallest and not dimension.required and by_dispatch(0).amount <= _NOISE
+    return 0.0 if needless else size
+
+
+def _first_root(excess_at: Callable[[float], Excess], smallest: float, largest: float) -> float:
+    """No size below `low` meets the limits. `high` does, unless it is the largest."""
+    low, high, size = smallest, largest, _rounded_up(math.sqrt(smallest * largest))
+    while low < high / (1 + _RESOLUTION):
+        excess = excess_at(size)
+        low, high = (low, size) if excess.amount <= _NOISE else (size, high)
+        aim = math.nan
+        if excess.slope < 0:
+            step = -excess.amount / excess.slope / size
+            if abs(step) < 0.1:  # Near the root the tangent can be trusted, and a convex excess lies above it.
+                aim = size * (1 + step)
+                low = max(low, aim)
+            else:  # Each doubling of a store gains about as much as the last.
+                aim = size * math.exp(min(step, 2))
+        size = _rounded_up(aim * (1 + _RESOLUTION / 10) if low <= aim < high else math.sqrt(low * high))
+        if size >= high:
+            break
+    return smallest if low == smallest < high and excess_at(smallest).amount <= _NOISE else high
+
+
+def _rounded_up(size: float) -> float:
+    decimals = _DIGITS - 1 - math.floor(math.log10(size))
+    return round(math.ceil(size * 10.0**decimals) / 10.0**decimals, decimals)
