@@ -19,6 +19,7 @@ from optmodel.report.dispatch_tables import (
 )
 from optmodel.report.electricity import electricity_section, electricity_sentence
 from optmodel.report.foresight import foresight_section, foresight_sentence, marginal_section
+from optmodel.report.indicators import indicators_section
 from optmodel.report.page import KeyFigure, Page, Section
 from optmodel.report.quantities import Number, amount, share
 from optmodel.report.replay import replay_section, replay_sentence
@@ -33,7 +34,12 @@ def describe(findings: Findings) -> Page:
         lead=lead(findings),
         scope=scope(findings),
         figures=key_figures(findings),
-        sections=[savings_section(findings), foresight_section(findings), *operation_sections(findings)],
+        sections=[
+            savings_section(findings),
+            foresight_section(findings),
+            indicators_section(findings),
+            *operation_sections(findings),
+        ],
     )
 
 
