@@ -19,6 +19,7 @@ from optmodel.plant.foresight.study import (
     run_rolling,
     with_perfect_foresight,
 )
+from optmodel.plant.indicators import enter_indicators
 from optmodel.plant.infeasibility import blame_changes, explain_if_proven, explain_infeasibility
 from optmodel.plant.instance import Plant
 from optmodel.plant.marginal import enter_marginal_prices
@@ -70,6 +71,7 @@ def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, c
     if answer:
         answer.case.enter_in(findings)
         _compare(findings, today, answer.case, answer.compared)
+        enter_indicators(plant, findings, next(iter(today.cases), None))
         replay_tanks(plant, findings, control)
         if _keys(plant).marginal_prices:
             _add_marginal_prices(findings, answer, control)

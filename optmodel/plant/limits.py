@@ -83,7 +83,7 @@ class Limits(Section):
         """Each limit that a schedule breaks, as the rest of a sentence that begins with "it"."""
         share, missed = accounts.renewable_share, []
         if share is not None and share < self.min_renewable_share - _ROUNDING:
-            missed.append(f"reaches a wood share of {share:.2%}, below the {self.min_renewable_share:.2%} of [limits]")
+            missed.append(f"makes {share:.2%} renewable heat, below the {self.min_renewable_share:.2%} of [limits]")
         caps = [("emits", accounts.co2_t, self.max_co2_t, "t of CO2")]
         caps += [("burns", accounts.fuel_mwh[name], cap, f"MWh of {name}") for name, cap in self.max_fuel_mwh.items()]
         caps += [("makes", accounts.starts(name), cap, f"starts of {name}") for name, cap in self.max_starts.items()]

@@ -17,6 +17,7 @@ from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.replay import replay_sentence
 from optmodel.report.savings import payback, payback_sentence, savings_figures
+from optmodel.report.site import share_label
 from optmodel.result import Findings
 
 _LIVES_SHOWN = 3  # Longer paybacks would flatten the rest of their chart.
@@ -82,7 +83,8 @@ def _smallest_sentence(findings: Findings) -> str:
 
 def _limits(findings: Findings) -> str:
     limits = findings.details["limits"]
-    parts = [f"the wood share of {share(least)}"] if (least := limits.get("min_renewable_share")) else []
+    least = limits.get("min_renewable_share")
+    parts = [f"the {share_label(findings).lower()} of {share(least)}"] if least else []
     parts += [f"the cut of {100 * cut:g} % in {fuel}" for fuel, cut in limits.get("fuel_cut", {}).items()]
     parts += [f"the cap of {amount(mwh)} MWh of {fuel}" for fuel, mwh in limits.get("max_fuel_mwh", {}).items()]
     parts += [f"the cap of {count} starts of {unit}" for unit, count in limits.get("max_starts", {}).items()]
@@ -154,7 +156,7 @@ def _wood_share_chart(findings: Findings, name: str) -> Chart:
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": contract_percent, "y1": contract_percent}
     level |= {"line": {"color": UNMET, "dash": "dash", "width": 1}}
     return Chart(
-        title="Wood share",
+        title=share_label(findings),
         y_title="%",
         note="Dashed: the contract." if contract_percent else "",
         layout={"shapes": [level] if contract_percent else []},
@@ -193,11 +195,11 @@ def _sensitivity_section(findings: Findings) -> Section:
         varied = "Demand" if future.varied == "demand" else f"Price of {future.varied.removeprefix('fuels.')}"
         label = f"{varied} {100 * future.change:+g} %"
         rows.append(row(label, future.annual_saving, future.payback_years, future.npv, future.renewable_share))
-    header = ["Future", f"Saving ({currency}/year)", "Payback (years)", f"NPV ({currency})", "Wood share"]
+    header = ["Future", f"Saving ({currency}/year)", "Payback (years)", f"NPV ({currency})", share_label(findings)]
     blocks: list[Block] = [Table("The chosen sizes in other futures", header, rows)]
     if table["npv"].isna().any():
         blocks.append(
             "A dash for the saving: no schedule meets that demand without the investment. "
-            "A dash for the wood share too: none meets it with the investment."
+            "A dash for the share too: none meets it with the investment."
         )
     return Section("If things change", blocks)

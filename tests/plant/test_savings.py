@@ -61,10 +61,10 @@ def test_the_wood_share_holds_even_where_gas_is_cheaper(method):
     result = solved(plant([1, 4, 5], {"min_mw": 2, "start_cost": 3}), overrides, method)
     assert sum(column(result, "wood.heat_mw")) == pytest.approx(6)
     assert result.objective == pytest.approx(240 + 120 + 3)
-    assert "wood share" in result.audit.checks
+    assert "renewable share" in result.audit.checks
 
 
-@pytest.mark.parametrize(("method", "text"), [("auto", "can reach about 75.00%"), ("rules", "share of 75.00%")])
+@pytest.mark.parametrize(("method", "text"), [("auto", "can reach about 75.00%"), ("rules", "75.00% renewable heat")])
 def test_a_wood_share_out_of_reach_says_what_is_within_it(method, text):
     keys = plant([1, 4, 7], {"min_mw": 2}, limits={"min_renewable_share": 0.92})
     result = optmodel.solve(optmodel.load(keys), method=method)

@@ -47,10 +47,10 @@ def check_balances_and_limits(auditor: Auditor) -> None:
                 "electricity balance" if bus == "electricity" else "heat balance", bus, surplus_mw, 0, 0, "MW"
             )
     if least_share := limits.min_renewable_share:
-        auditor.checks["wood share"] = None
+        auditor.checks["renewable share"] = None
         renewable_mwh, all_mwh = auditor.heat_mwh[True], sum(auditor.heat_mwh.values())
         if renewable_mwh < (least_share - _SHARE_TOLERANCE) * all_mwh - auditor.tolerance:
-            auditor.violations.append(f"The wood share is {renewable_mwh / all_mwh:.3%}, below {least_share:.3%}.")
+            auditor.violations.append(f"The heat is {renewable_mwh / all_mwh:.3%} renewable, below {least_share:.3%}.")
     caps = [] if limits.max_co2_t is None else [("CO2, in t,", auditor.co2_t, limits.max_co2_t)]
     caps += [(f"use of {name}, in MWh,", auditor.fuel_mwh[name], cap) for name, cap in limits.max_fuel_mwh.items()]
     caps += [(f"number of starts of {name}", auditor.starts[name], cap) for name, cap in limits.max_starts.items()]
