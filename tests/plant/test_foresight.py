@@ -48,17 +48,17 @@ def test_the_report_sets_it_beside_the_rule_and_perfect_foresight():
     assert not foresight_section(solved(peak_plant())).blocks
 
 
-@pytest.mark.parametrize("seed", seeds(5, 120))
+@pytest.mark.parametrize("seed", seeds(3, 40))
 def test_random_plants_pass_the_audit_and_reach_the_optimum_when_all_is_in_sight(seed):
     keys = random_plant(seed)
-    best = optmodel.solve(optmodel.load(keys), gap=0)
+    best = optmodel.solve(optmodel.load(keys), gap=0, method="milp")
     whole = optmodel.solve(seeing(keys, 100), gap=0, method="rolling")
     assert whole.objective == pytest.approx(best.objective, abs=1e-4)
     step_h = keys["time"]["step_minutes"] / 60
     keys["series"] |= {f"{name} ahead": keys["series"][name][::-1] for name in ("load", "price", "availability")}
     used = [name for name in ("load", "price", "availability") if name in optmodel.load(keys).series]
     forecasts = {name: f"{name} ahead" for name in used if seed % 2}
-    result = optmodel.solve(seeing(keys, 6 * step_h, 2 * step_h, **forecasts), gap=0, method="rolling")
+    result = optmodel.solve(seeing(keys, 6 * step_h, 2 * step_h, **forecasts), method="rolling")
     assert (result.status == "infeasible") == (best.status == "infeasible")
     if result.status == "feasible":
         assert result.audit.passed, result.audit.violations

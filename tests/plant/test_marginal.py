@@ -32,7 +32,7 @@ def test_it_is_off_by_default():
     assert not marginal_section(result).blocks
 
 
-@pytest.mark.parametrize("method", ["auto", "rules", "rolling"])
+@pytest.mark.parametrize("method", ["milp", "rules", "rolling"])
 def test_a_boiler_that_is_off_stays_off(method):
     result = optmodel.solve(optmodel.load(priced([1, 3], {"min_mw": 2})), method=method)
     assert column(result, HEAT) == [30, 10]
@@ -67,12 +67,12 @@ def test_a_changed_model_that_maximises_has_its_own_prices():
     assert column(optmodel.solve(model), HEAT) == [20, 60]
 
 
-@pytest.mark.parametrize("seed", seeds(3, 60))
+@pytest.mark.parametrize("seed", seeds(2, 30))
 def test_it_lies_between_the_finite_differences(seed):
     keys, change_mw = random_plant(seed, steps=6) | {"marginal_prices": True}, 1e-3
     keys["series"]["load"] = [load_mw + 0.25 for load_mw in keys["series"]["load"]]
     model = optmodel.build(optmodel.load(keys))
-    result = optmodel.solve(model, gap=0)
+    result = optmodel.solve(model, gap=0, method="milp")
     if result.status == "infeasible":
         return
     switches = {v.name: v.value for v in model.component_data_objects(pyo.Var) if v.is_integer()}

@@ -10,19 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from optmodel.plant.foresight.course import Course, Window, with_soft_row
-from optmodel.solvers.highs import new_highs
-from optmodel.solvers.matrix import Matrix
+from optmodel.solvers.highs import Options, new_highs
+from optmodel.solvers.matrix import Indices, Matrix
 from optmodel.solvers.outcome import Vector
 
-# On a problem of a few days these cost more time than they save.
-_SKIPPED = (
-    "mip_allow_restart",
-    "mip_detect_symmetry",
-    "mip_heuristic_run_feasibility_jump",
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_root_reduced_cost",
-)
+# On a problem of a few days, plain branching is several times as fast as HiGHS's defaults.
+_OPTIONS: Options = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_lp_age_limit": 0,
+    "mip_pool_age_limit": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+_MOST_NODES = 200  # For a plan that begins from the last one. The rest would go into the proof.
 
 
 class Thrift(NamedTuple):
@@ -69,6 +76,7 @@ class _Operator:
     def __init__(self, course: Course, thrift: Thrift, gap: float) -> None:
         self._course, self._thrift, self._gap = course, thrift, gap
         self._values = np.zeros(len(course.steps))
+        self._planned_until = 0
 
     def run(self, look_ahead: int, replan: int, report: Callable[[float], None]) -> Run | DeadEnd:
         course, count, start, plans = self._course, self._course.step_count, 0, 0
@@ -76,7 +84,7 @@ class _Operator:
             window = Window(start, min(start + replan, count), min(start + look_ahead, count))
             if window.end == count and course.expected is course.real:  # There is nothing more to learn.
                 window = window._replace(replan=count)
-            while (planned := _solve(self._paced_plan(window), self._gap)) is None:
+            while (planned := self._best_plan(window)) is None:
                 reach = self._reach(window)
                 if reach < window.replan or reach == window.end or course.expected is course.real:
                     blocked = window._replace(end=min(reach + 1, window.end))
@@ -84,9 +92,18 @@ class _Operator:
                 window = window._replace(end=reach)  # What cannot be met is only a forecast.
             columns = course.columns_in(window)
             self._values[columns] = planned[: len(columns)]
-            start, plans = window.replan, plans + 1
+            start, plans, self._planned_until = window.replan, plans + 1, window.end
             report(start / count)
         return Run(self._values, plans, self._thrift.name)
+
+    def _best_plan(self, window: Window) -> Vector | None:
+        course, columns, plan = self._course, self._course.columns_in(window), self._paced_plan(window)
+        kept = np.flatnonzero(course.real.integer[columns] & (course.steps[columns] < self._planned_until))
+        if self._gap and window.start and len(kept):
+            planned = _solve(plan, self._gap, (kept, self._values[columns[kept]]))
+            if planned is not None:
+                return planned
+        return _solve(plan, self._gap)
 
     def _reach(self, window: Window) -> int:
         """The end of the longest plan that is possible."""
@@ -120,14 +137,16 @@ class _Operator:
         return plan
 
 
-def _solve(matrix: Matrix, gap: float) -> Vector | None:
-    from highspy import HighsModelStatus
-
+def _solve(matrix: Matrix, gap: float, hint: tuple[Indices, Vector] | None = None) -> Vector | None:
+    """A `hint` of some columns and their values starts a search that is cut short."""
     highs = new_highs(matrix, gap, np.inf)
-    for option in _SKIPPED:
-        highs.setOptionValue(option, False)
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    if hint is not None:
+        highs.setSolution(len(hint[0]), hint[0].astype(np.int32), hint[1])
+        highs.setOptionValue("mip_max_nodes", _MOST_NODES)
     highs.run()
-    if highs.getModelStatus() != HighsModelStatus.kOptimal:
+    if highs.getInfo().primal_solution_status != 2:  # 2 stands for feasible.
         return None
     values = matrix.rounded(np.array(highs.getSolution().col_value))
     if matrix.integer.any() and not matrix.admits(values, 1e-8):  # The next plan inherits any error.

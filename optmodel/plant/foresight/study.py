@@ -17,6 +17,7 @@ from optmodel.solvers.outcome import Outcome
 ROLLING = "rolling"
 
 _REFERENCE_S = 60.0
+_SHORT_STEPS = 48  # HiGHS is done with these before the recursion has been loaded.
 _NO_SAVING = 0.005
 
 
@@ -54,8 +55,9 @@ def with_perfect_foresight(problem: Problem, control: Control) -> Outcome:
     """The default search, with a part of the time."""
     control.report("Solving with perfect foresight")
     seconds = min(control.seconds_left / 2, _REFERENCE_S)
+    is_short = len(problem.plant.timeline) <= _SHORT_STEPS
     try:
-        return solve_model(problem.plant, problem.model, control.quiet(seconds))[1]
+        return solve_model(problem.plant, problem.model, control.quiet(seconds), plain=is_short)[1]
     except OutOfTime:
         return Outcome(ROLLING)
 
