@@ -151,6 +151,3 @@ def _outcome(highs: Any, matrix: Matrix, seconds: float) -> Outcome:
     if stop == Stop.kOptimal and not matrix.integer.any():
         bound = objective
     return Outcome(METHOD, values, objective, min(bound, objective))
-
-
-_new_highs = new_highs

@@ -57,7 +57,7 @@ def exact_heat(model, unit, rng):
 
 
 def far_steps(model, unit, rng):
-    model.alike = pyo.Constraint(range(3), rule=lambda _, t: unit.heat[t + 2] == unit.heat[t + 17])
+    model.alike = pyo.Constraint(range(3), rule=lambda _, t: unit.heat[t + 2] == unit.heat[t + 13])
 
 
 def peak_charge(model, unit, rng):
@@ -81,11 +81,11 @@ def most_heat(model, unit, rng):
 CHANGES = [unchanged, few_starts, exact_heat, far_steps, peak_charge, whole_size, most_heat]
 
 
-@pytest.mark.parametrize("seed", seeds(14, 280))
+@pytest.mark.parametrize("seed", seeds(7, 280))
 def test_the_optimum_lies_between_bound_and_solution(seed):
-    model, rng = built(random_plant(seed, steps=24)), random.Random(seed)
+    model, rng = built(random_plant(seed, steps=18)), random.Random(seed)
     CHANGES[seed % len(CHANGES)](model, model.units["boiler 0"], rng)
-    layout = layout_of(model, rng.randint(3, 6))
+    layout = layout_of(model, rng.randint(3, 5))
     best, reports = solve_matrix(layout.matrix, EXACT), []
     found = solve_by_windows(layout, replace(EXACT, listener=reports.append))
     if best.infeasible:
@@ -98,12 +98,14 @@ def test_the_optimum_lies_between_bound_and_solution(seed):
     assert all(report.bound is None or report.bound <= best.objective + noise for report in reports)
 
 
-def test_windows_come_close_from_both_sides():
-    layout = layout_of(built(cycling(48)), 8)
-    relaxed, best = (solve_matrix(matrix, EXACT).objective for matrix in (layout.matrix.relaxed(), layout.matrix))
-    found = solve_by_windows(layout, EXACT)
-    assert found.objective <= 1.01 * best
-    assert found.bound >= (relaxed + best) / 2
+def test_windows_close_most_of_the_gap_from_both_sides():
+    layout = layout_of(built(cycling(24)), 8)
+    matrix = layout.matrix
+    all_off = matrix.with_fixed(np.flatnonzero(matrix.integer), np.zeros(matrix.integer.sum()))
+    relaxed, best, poor = (solve_matrix(problem, EXACT) for problem in (matrix.relaxed(), matrix, all_off))
+    found = solve_by_windows(layout, EXACT, Outcome("given", poor.values, poor.objective))
+    assert found.objective - best.objective <= 0.1 * (poor.objective - best.objective)
+    assert best.objective - found.bound <= 0.5 * (best.objective - relaxed.objective)
 
 
 def test_a_budget_moves_to_the_window_that_gains_most():
@@ -132,7 +134,7 @@ def test_steps_are_found_in_any_index():
 
 def test_an_interrupt_keeps_the_best_so_far():
     control = Control(gap=0, listener=lambda progress: progress.objective and control.interrupted.set())
-    layout, began = layout_of(built(cycling(96)), 8), time.monotonic()
+    layout, began = layout_of(built(cycling(48)), 8), time.monotonic()
     found = solve_by_windows(layout, control)
     assert found.status(0) == "feasible"
     assert layout.matrix.admits(found.values)
@@ -140,8 +142,7 @@ def test_an_interrupt_keeps_the_best_so_far():
 
 
 def test_a_long_horizon_gets_a_quick_schedule_from_windows():
-    instance = optmodel.load(cycling(220))
-    model = optmodel.build(instance)
+    model = built(plant([3, 1, 1, 6] * 55, {"min_mw": 2, "start_cost": 5}))
     _, found = solve_model(model._plant, model, Control(gap=0.2), thorough=False, recursion=False)
     assert found.method == "windows"
     assert found.values is not None

@@ -7,6 +7,7 @@ budget goes to the windows that gain most from it.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,7 @@ from optmodel.solvers.windows.relaxation import relax
 from optmodel.solvers.windows.tasks import Task, solve_all, solve_batch
 
 _PRICED_ROUNDS = 3
+_LEAP = 2.0
 _MASTER_S = 2.0
 
 
@@ -44,24 +46,36 @@ class Sweep:
 
     def run(self, prices: Vector, control: Control, on_done: Callable[[float], None]) -> tuple[Vector, Vector]:
         """A solution that is no worse, and new prices for the wide rows."""
-        rounds = _PRICED_ROUNDS + 1 if len(prices) else 1
-        for left in range(rounds, 0, -1):
-            # The last round stays within the rows, which is all that helps with an equation.
-            self._collect(prices, left == 1, control.within(control.seconds_left / left**0.5), on_done)
-            if not len(prices) or control.expired:
+        for left in range(_PRICED_ROUNDS, 0, -1):
+            pace = control.within(control.seconds_left / math.sqrt(left)) if len(prices) else control
+            moves = self._collect(prices, pace, on_done, confined=False)
+            before, prices = prices, self._next_prices(prices, moves, control)
+            if control.expired or not (before.any() or prices.any()):
                 break
-            master = relax(self._master(), control.with_grace(_MASTER_S)) if self._moves else None
-            before, prices = prices, prices if master is None else master.prices[: len(prices)]
-            if not before.any() and not prices.any():
-                break
-            prices = np.where(before * prices < 0, prices, np.where(before == 0, prices, (before + prices) / 2))
+        else:  # Priced moves seldom fit an equation, or the last of a budget.
+            self._collect(prices, control, on_done, confined=True)
         values = self._values.copy()
         for move in self._chosen(control.with_grace(_MASTER_S)):
             values[move.columns] = move.values
         return values, prices
 
-    def _collect(self, prices: Vector, confined: bool, control: Control, on_done: Callable[[float], None]) -> None:
-        layout, values = self._layout, self._values
+    def _next_prices(self, prices: Vector, moves: list[Move], control: Control) -> Vector:
+        """The master's duals. They creep while no window has offered to give way, so an overdrawn row's price leaps."""
+        master = relax(self._master(), control.with_grace(_MASTER_S)) if len(prices) and self._moves else None
+        if master is None:
+            return prices / _LEAP
+        duals, uses = master.prices[: len(prices)], np.array([move.use for move in self._moves])
+        wanted = sum((move.use for move in moves), np.zeros_like(prices))
+        overdrawn = np.where(duals < 0, wanted > self._room_above, wanted < self._room_below)
+        nobody_gives_way = (uses * duals <= 0).all(axis=0)
+        duals = np.where(overdrawn & nobody_gives_way, _LEAP * duals, duals)
+        return np.where(duals == 0, prices / _LEAP, duals)
+
+    def _collect(
+        self, prices: Vector, control: Control, on_done: Callable[[float], None], confined: bool
+    ) -> list[Move]:
+        """The best move of each window at these prices. If `confined`, each alone keeps the wide rows."""
+        layout, values, moves = self._layout, self._values, []
         cost = layout.matrix.cost - layout.wide.worth(prices)
 
         def task_of(window: range) -> Task:
@@ -76,7 +90,9 @@ class Sweep:
                 change[columns] = found.values - values[columns]
                 if cost @ change < -1e-9 * max(1, abs(found.objective)):
                     use = layout.wide.times(change)
-                    self._moves.append(Move(window, columns, found.values, float(layout.matrix.cost @ change), use))
+                    moves.append(Move(window, columns, found.values, float(layout.matrix.cost @ change), use))
+        self._moves += moves
+        return moves
 
     def _chosen(self, control: Control) -> list[Move]:
         if not self._moves or not len(self._used):

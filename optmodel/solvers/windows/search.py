@@ -24,6 +24,7 @@ FEWEST_WINDOWS = 3
 
 _GAP_SHARE = 0.25  # Of the gap asked, what the windows of one pass may leave open together.
 _ROUGH_GAP = 0.002  # Enough for a first solution.
+_LEAST_LEFT = 0.1  # Of its gap, what a pass of the bound leaves at best.
 _MOST_SWEEPS = 6
 _GOLDEN = 0.618  # Shifts by this share of a window never put a seam where one has just been.
 
@@ -65,13 +66,18 @@ class _Search:
             self._improve(length)
             if self._goes_on and not np.allclose(self._wide_prices, relaxation.prices[layout.wide_rows], rtol=0.05):
                 bound = Bound.at_prices(layout, self._wide_prices, self._control) or bound
-            if self._goes_on and bounded_length < 2 * length:
+            if bounded_length < 2 * length and self._may_gain_from(bound):
                 self._tighten(bound, 2 * length, self._share(0.7))
             length *= 2
 
     @property
     def _goes_on(self) -> bool:
         return not (self.best.values is None or self._control.expired or self.best.is_settled(self._control.gap))
+
+    def _may_gain_from(self, bound: Bound) -> bool:
+        """Not if another search has already proven far more than a pass of windows would."""
+        objective = self.best.objective
+        return self._goes_on and objective - self.best.bound > _LEAST_LEFT * (objective - bound.value)
 
     @property
     def _tolerance_per_step(self) -> float:

@@ -20,13 +20,16 @@ METHOD = "windows"
 
 _MOST_PER_BATCH = 4
 _OVERDRAFT = 2.0  # Many windows need less than their share of the time, so the others may take more.
+# HiGHS's defaults are made for large problems. On a window, lighter nodes take about half the time.
 _OPTIONS: Options = {
     "mip_max_nodes": 500,
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 5,
+    "mip_lp_age_limit": 5,
     "mip_pscost_minreliable": 0,
     "mip_feasibility_tolerance": 1e-7,
 }
