@@ -59,7 +59,9 @@ def main() -> None:
     parser.add_argument("--tools", nargs="+", default=["optmodel", "oemof", "pypsa"])
     parser.add_argument("--peers-python", default=sys.executable, help="a Python with oemof.solph and PyPSA")
     parser.add_argument("--time-limit", default="240", help="seconds for each solver")
-    parser.add_argument("--repeats", type=int, default=5, help="runs of optmodel, after one to warm up")
+    parser.add_argument("--repeats", type=int, default=5, help="runs of optmodel")
+    parser.add_argument("--warm-ups", type=int, default=1, help="runs of optmodel before those that count")
+    parser.add_argument("--extend", help="a file for optmodel's --extend")
     options = parser.parse_args()
     peers = [options.peers_python, str(Path(__file__).with_name("peers.py"))]
     print("| Instance | Tool | Objective | Gap | Seconds | Peak MB |\n|---|---|--:|--:|--:|--:|")
@@ -71,7 +73,9 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as out:
                 command = [sys.executable, "-m", "optmodel", "solve", str(instance), "--json", "--out", out]
                 command += ["--gap", GAP, "--time-limit", options.time_limit]
-                print_row(instance, tool, [measure(command) for _ in range(options.repeats + 1)][1:])
+                command += ["--extend", options.extend] if options.extend else []
+                runs = [measure(command) for _ in range(options.warm_ups + options.repeats)]
+                print_row(instance, tool, runs[options.warm_ups :])
 
 
 if __name__ == "__main__":
