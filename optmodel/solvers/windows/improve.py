@@ -50,9 +50,9 @@ class Sweep:
             pace = control.within(control.seconds_left / math.sqrt(left)) if len(prices) else control
             moves = self._collect(prices, pace, on_done, confined=False)
             before, prices = prices, self._next_prices(prices, moves, control)
-            if control.expired or not (before.any() or prices.any()):
+            if control.expired or np.allclose(before, prices, rtol=0.02):
                 break
-        else:  # Priced moves seldom fit an equation, or the last of a budget.
+        if prices.any() and not control.expired:  # Priced moves seldom fit an equation, or the last of a budget.
             self._collect(prices, control, on_done, confined=True)
         values = self._values.copy()
         for move in self._chosen(control.with_grace(_MASTER_S)):
@@ -61,15 +61,17 @@ class Sweep:
 
     def _next_prices(self, prices: Vector, moves: list[Move], control: Control) -> Vector:
         """The master's duals. They creep while no window has offered to give way, so an overdrawn row's price leaps."""
+        wanted = sum((move.use for move in moves), np.zeros_like(prices))
+        has_room = np.where(prices < 0, self._room_above - wanted, wanted - self._room_below) > 1e-6
+        eased = np.where(has_room, prices / _LEAP, prices)
         master = relax(self._master(), control.with_grace(_MASTER_S)) if len(prices) and self._moves else None
         if master is None:
-            return prices / _LEAP
+            return eased
         duals, uses = master.prices[: len(prices)], np.array([move.use for move in self._moves])
-        wanted = sum((move.use for move in moves), np.zeros_like(prices))
         overdrawn = np.where(duals < 0, wanted > self._room_above, wanted < self._room_below)
         nobody_gives_way = (uses * duals <= 0).all(axis=0)
         duals = np.where(overdrawn & nobody_gives_way, _LEAP * duals, duals)
-        return np.where(duals == 0, prices / _LEAP, duals)
+        return np.where(duals == 0, eased, duals)
 
     def _collect(
         self, prices: Vector, control: Control, on_done: Callable[[float], None], confined: bool
