@@ -75,7 +75,7 @@ def _transitions_charts(findings: Findings) -> list[Chart]:
         return []
     bars = [
         {"type": "bar", "name": case, "y": totals[case].to_numpy(float), "marker": {"color": colour}}
-        for case, colour in zip(table["case"].unique(), cycle((NEUTRAL, BLUES[0], GREENS[0])))
+        for case, colour in zip(table["case"].unique(), cycle((NEUTRAL, BLUES[0], GREENS[0], GREENS[1])))
     ]
     units = "boilers" if has_only_boilers(findings) else "units"
     note = f"Of the {units} that have a minimum load, a start cost or minimum times."
