@@ -52,7 +52,8 @@ def _check_phase_change(auditor: Auditor, name: str, store: Any) -> None:
 def _check_dryer(auditor: Auditor, name: str, dryer: Any) -> None:
     drawn_mw, gained_mw, level_mwh = (auditor.column(name, key) for key in ("charge_mw", "discharge_mw", "level_mwh"))
     change_mwh = (dryer.efficiency * drawn_mw - gained_mw) * auditor.hours
-    auditor.equals("store balance", name, "level_mwh", np.append(dryer.initial_mwh, level_mwh[:-1]) + change_mwh, "MWh")
+    kept_mwh = np.append(dryer.initial_mwh, level_mwh[:-1]) * (1 - dryer.loss_per_hour) ** auditor.hours
+    auditor.equals("store balance", name, "level_mwh", kept_mwh + change_mwh, "MWh")
     auditor.within("store rates", name, drawn_mw, 0, dryer.max_charge_mw, "MW")
     auditor.within("store rates", name, gained_mw, 0, dryer.max_discharge_mw, "MW")
     air_kg_per_s = dryer.area_m2 * dryer.air_m_per_s * drying.AIR_KG_PER_M3

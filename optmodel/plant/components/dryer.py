@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class BeltDryer(Store):
     """It stores heat as dryness: the level is the further heat that the boilers will get from the dried stock.
 
-    level[t] = level[t-1] + (efficiency * charge[t] - discharge[t]) * hours
+    level[t] = level[t-1] * (1 - loss_per_hour)^hours + (efficiency * charge[t] - discharge[t]) * hours
     charge[t] <= the heat that warms the air through its belt
     discharge[t] <= boost * sum(heat[t] of its boilers)
 
@@ -43,6 +43,7 @@ class BeltDryer(Store):
     wet_moisture: float = Field(gt=0, lt=1, description="Water as a share of the fuel's mass, before drying.")
     dried_moisture: float = Field(ge=0, lt=1, description="The same after drying.")
     stock_m3: float = Field(0.0, ge=0, le=1e9, description="Room for dried fuel. Without any, it is burnt at once.")
+    loss_per_hour: float = Field(0.0, ge=0, lt=1, description="Share of the level that is lost in an hour.")
     air_warming_k: float = Field(80.0, gt=0, le=300, description="How much the drying air is warmed.")
     air_m_per_s: float = Field(0.75, gt=0, le=10, description="Speed of the air through the bed.")
     dry_mj_per_kg: float = Field(19.0, gt=0, le=50, description="Lower heating value of the dry matter.")
@@ -72,7 +73,7 @@ class BeltDryer(Store):
 
     @property
     def hourly_loss(self) -> float:
-        return 0.0
+        return self.loss_per_hour
 
     @property
     def smallest_size(self) -> float:
@@ -102,8 +103,8 @@ class BeltDryer(Store):
 
         @block.Constraint(steps)
         def energy_balance(_: pyo.Block, t: int) -> Relation:
-            before = level[t - 1] if t else self.initial_mwh
-            return level[t] - before - hours * self.efficiency * charge[t] + hours * discharge[t] == 0
+            kept = self.retention(hours) * (level[t - 1] if t else self.initial_mwh)
+            return level[t] - kept - hours * self.efficiency * charge[t] + hours * discharge[t] == 0
 
         @block.Constraint(steps)
         def fuel_flow(_: pyo.Block, t: int) -> Relation:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -28,6 +29,11 @@ class Dimension:
     @property
     def is_fixed(self) -> bool:
         return self.required and self.smallest == self.largest
+
+    @property
+    def middle(self) -> float:
+        """Of its orders of magnitude."""
+        return min(max(_rounded(math.sqrt(self.smallest * self.largest), _DIGITS[0]), self.smallest), self.largest)
 
     def fixed_at(self, size: float) -> Dimension:
         catalogue = self.catalogue and {size: self.price(size)}

@@ -17,7 +17,7 @@ from optmodel.plant.model import build_model
 from optmodel.plant.sizing.dimension import Dimension
 from optmodel.plant.sizing.model import block_of, limit_boiler
 from optmodel.solvers.compiler import building, compile_linear
-from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.control import Control
 from optmodel.solvers.highs import new_highs
 from optmodel.solvers.jobs import Job
 from optmodel.solvers.matrix import Matrix
@@ -40,28 +40,29 @@ class ExcessModel:
     def __init__(self, plant: Plant, dimension: Dimension, control: Control) -> None:
         self._plant, self._dimension, self._control = plant, dimension, control
         self._basis: Basis | None = None
-        self._matrix, self._column = self._compiled(plant)
+        store = plant.spec.stores.get(dimension.name)
+        self._is_linear = store is None or store.is_linear_in_size
+        self._compile_at(dimension.largest if self._is_linear else dimension.middle)
 
     @property
     def is_lp(self) -> bool:
         return not self._matrix.integer.any()
 
     def at(self, size: float) -> Excess:
-        name = self._dimension.name
-        if name in self._plant.spec.stores and not self._plant.spec.stores[name].is_linear_in_size:
-            self._matrix, self._column = self._compiled(self._plant.resized({name: size}))
+        if not self._is_linear and size != self._compiled_size:
+            self._compile_at(size)
         lower, upper = self._matrix.lower.copy(), self._matrix.upper.copy()
         lower[self._column] = upper[self._column] = size
         matrix = replace(self._matrix, lower=lower, upper=upper)
         with Job[Excess](_solve, matrix, self._column, self._basis, self._control.seconds_left) as job:
-            for excess in job.messages(self._control):
-                self._basis = excess.basis or self._basis
-                return excess
-        raise OutOfTime
+            excess = job.result(self._control)
+        self._basis = excess.basis or self._basis
+        return excess
 
-    def _compiled(self, plant: Plant) -> tuple[Matrix, int]:
-        """The matrix, and the column of the size."""
-        model, name = build_model(plant, self._control), self._dimension.name
+    def _compile_at(self, size: float) -> None:
+        name, self._compiled_size = self._dimension.name, size
+        plant = self._plant.resized({name: size})
+        model = build_model(plant, self._control)
         block = block_of(model, name)
         with building():
             block.size = pyo.Var()
@@ -74,7 +75,7 @@ class ExcessModel:
                 limit.set_value(limit.body - model.excess <= limit.upper)
             model.objective.set_value(model.excess)
         compiled = compile_linear(model, self._control)
-        return compiled.matrix, int(compiled.columns_of([block.size])[0])
+        self._matrix, self._column = compiled.matrix, int(compiled.columns_of([block.size])[0])
 
 
 def _solve(matrix: Matrix, column: int, start: Basis | None, seconds: float, send: Callable[[Excess], None]) -> None:

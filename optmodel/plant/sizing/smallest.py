@@ -45,14 +45,15 @@ def _smallest_size(sizing: Sizing, dimension: Dimension, control: Control) -> fl
     if dimension.catalogue:
         size = next((size for size in dimension.catalogue if excess_at(size).amount <= _NOISE), dimension.largest)
     else:
-        size = _first_root(excess_at, dimension.smallest, dimension.largest)
+        size = _first_root(excess_at, dimension)
     needless = size == dimension.smallest and not dimension.required and by_dispatch(0).amount <= _NOISE
     return 0.0 if needless else size
 
 
-def _first_root(excess_at: Callable[[float], Excess], smallest: float, largest: float) -> float:
+def _first_root(excess_at: Callable[[float], Excess], dimension: Dimension) -> float:
     """No size below `low` meets the limits. `high` does, unless it is the largest."""
-    low, high, size = smallest, largest, _rounded_up(math.sqrt(smallest * largest))
+    smallest = dimension.smallest
+    low, high, size = smallest, dimension.largest, dimension.middle
     while low < high / (1 + _RESOLUTION):
         excess = excess_at(size)
         low, high = (low, size) if excess.amount <= _NOISE else (size, high)
