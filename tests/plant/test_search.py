@@ -159,7 +159,7 @@ def test_a_store_that_loses_almost_everything_in_a_step(loss_per_hour):
 
 @pytest.mark.parametrize(("method", "status"), [("auto", "feasible"), ("milp", "no_solution")])
 def test_a_search_that_finds_nothing_in_time_falls_back_on_the_rule(method, status, monkeypatch):
-    def out_of_time(*_):
+    def out_of_time(*_, **__):
         raise OutOfTime
 
     monkeypatch.setattr(dispatch, "solve_model", out_of_time)
