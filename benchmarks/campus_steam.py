@@ -14,6 +14,7 @@ import optmodel
 
 INSTANCES = Path(__file__).parents[1] / "instances/sizing"
 STORES, CUTS = ("accumulator", "pcm", "dryer"), (0.2, 0.4, 0.6)
+DRIER_FUEL = {"stores.dryer.dried_moisture": 0.401, "stores.dryer.efficiency": 0.541}  # The thesis's scenario C.
 HEADER = (
     "Store|Cut|Size|Uprate, MW|Efficiency|Heat, €/MWh|Balancing, k€/a|Direct, k€/a|Investment, M€|Payback, a|Time, s"
 )
@@ -31,9 +32,8 @@ def on_campus(instance: Path, load: Path) -> dict[str, Any]:
 
 def row(store: str, cut: float, load: Path | None) -> str:
     instance, start = INSTANCES / f"mill-{store}.toml", time.monotonic()
-    result = optmodel.solve(
-        optmodel.load(on_campus(instance, load) if load else instance, {"limits.fuel_cut.gas": cut})
-    )
+    keys = {"limits.fuel_cut.gas": cut} | (DRIER_FUEL if (store, cut) == ("dryer", 0.6) else {})
+    result = optmodel.solve(optmodel.load(on_campus(instance, load) if load else instance, keys))
     if result.objective is None:
         return f"{store}|{cut:.0%}|{result.status}"
     assert result.audit.passed, result.audit.violations
