@@ -60,6 +60,8 @@ def attempts(plant: Plant, gap: float, added: Sequence[Quota] = ()) -> list[Atte
     if states * steps > _QUICK_WORK and states > 2**units:
         free = np.ones_like(loose.up_moves)
         found += [attempt(loose._replace(up_moves=free, down_moves=free), True), attempt(_coarsened(strict), False)]
+        if len(plant.stores) > 1:  # Merging them leaves a gap anyway, so the windows put the time to better use.
+            return found
     if states <= _MOST_STATES and states * steps * (_PASSES_PER_QUOTA * len(quotas) or 1) <= _MOST_WORK:
         found.append(attempt(loose, True, exact=len(plant.stores) <= 1 and is_sure and not ramps))
         if strict is not loose and len(found) == 1:
