@@ -16,7 +16,7 @@ from optmodel.studies.examples import copy_example, examples
 ROOT = Path(__file__).parents[1]
 
 
-SLOW = "sizing|plant-2|ambitious|realistic|aromatics|ciric"
+SLOW = "sizing|mill|plant-2|ambitious|realistic|aromatics|ciric"
 SEARCHED = ("hen-synthesis", "hen-retrofit")
 
 

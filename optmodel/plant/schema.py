@@ -62,6 +62,10 @@ class PlantSpec(Header):
                 if owners.setdefault(name, f"{group}.{name}") != f"{group}.{name}":
                     raise KeyFault(f"{group}.{name}", f"has the name of {owners[name]}. Rename one.")
                 self._check_connections(f"{group}.{name}", component)
+        for name, store in self.stores.items():
+            if misfit := store.misfit(self):
+                key, fault = misfit.split(" ", 1)
+                raise KeyFault(f"stores.{name}.{key}", fault)
         if ELECTRICITY in self.buses:
             raise KeyFault(f"buses.{ELECTRICITY}", "is there in every plant. Remove this table.")
         producers = [name for name, unit in self.units.items() if isinstance(unit, Producer)]

@@ -115,4 +115,4 @@ def test_waste_heat_in_a_dryer_saves_fuel():
 )
 def test_a_store_that_cannot_work_is_refused(store, message):
     with pytest.raises(InputError, match=message):
-        optmodel.build(optmodel.load(plant([1], buses=HEADERS, stores={"store": store})))
+        optmodel.load(plant([1], buses=HEADERS, stores={"store": store}))

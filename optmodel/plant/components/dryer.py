@@ -90,7 +90,6 @@ class BeltDryer(Store):
         return f'dries names "{self.dries}", which no boiler on its bus burns. Check the fuel and the bus.'
 
     def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
-        self.refuse_misfit(block, plant)
         steps, hours, boost = plant.timeline.steps, plant.timeline.step_h, self.boost
         boilers = [block.model().units[name] for name in self.boilers(plant.spec)]
         most_mw = min(self.belt_mw, math.inf if self.max_charge_mw is None else self.max_charge_mw)

@@ -10,7 +10,6 @@ import numpy as np
 import pyomo.core as pyo
 from pydantic import Field, model_validator
 
-from optmodel.errors import InputError
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import tank
 from optmodel.plant.components.bus import Balance
@@ -90,15 +89,10 @@ class Store(Purchase):
         source, sink = spec.buses[self.from_bus or bus], spec.buses[bus]
         to_higher_pressure = (source.pressure_bar or math.inf) < (sink.pressure_bar or 0)
         if to_higher_pressure or (source.carrier, sink.carrier) == ("hot_water", "steam"):
-            return f'from_bus: a store cannot lift heat from "{self.from_bus}" to "{bus}". Swap its from_bus and bus.'
+            return f'from_bus is "{self.from_bus}", but a store cannot lift heat to "{bus}". Swap its from_bus and bus.'
         return None
 
-    def refuse_misfit(self, block: pyo.Block, plant: Plant) -> None:
-        if misfit := self.misfit(plant.spec):
-            raise InputError(f"{plant.origin}: stores.{block.index()}.{misfit}")
-
     def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
-        self.refuse_misfit(block, plant)
         steps, hours = plant.timeline.steps, plant.timeline.step_h
         retention, standing_mwh = self.retention(hours), self.standing_loss_mw * hours
         level = block.level = pyo.Var(steps, bounds=(0.0, self.full_mwh))

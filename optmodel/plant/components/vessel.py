@@ -107,9 +107,9 @@ class SteamAccumulator(Vessel):
         source = self.from_bus or bus
         source_bar, sink_bar = spec.buses[source].pressure_bar, spec.buses[bus].pressure_bar
         if source_bar and self.full_bar > source_bar:
-            return f'full_bar ({self.full_bar:g}) is above the {source_bar:g} bar of "{source}", which charges it.'
+            return f'full_bar ({self.full_bar:g}) is above the {source_bar:g} bar of "{source}", its source. Lower it.'
         if sink_bar and self.empty_bar < sink_bar:
-            return f'empty_bar ({self.empty_bar:g}) is below the {sink_bar:g} bar of "{bus}", which it feeds.'
+            return f'empty_bar ({self.empty_bar:g}) is below the {sink_bar:g} bar of "{bus}", which it feeds. Raise it.'
         return super().misfit(spec)
 
     def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
