@@ -29,10 +29,12 @@ def solve_as_one_model(
     problem = Problem.of(widest_plant(sizing), model, control)
     compiled = problem.compiled
     outcome = None if plain else _from_trials(problem, baseline, runner.within(0.5))
+    # Half of the gap is left for the exact price, and some of the time for the exact losses.
+    search = compiled.reporting(replace(control.within(0.9 * control.seconds_left), gap=control.gap / 2))
+    if outcome is not None and not outcome.is_settled(control.gap):
+        outcome = problem.by_windows(outcome, search)
     if outcome is None or not outcome.is_settled(control.gap):
-        # Half of the gap is left for the exact price, and some of the time for the exact losses.
-        search = replace(control.within(0.9 * control.seconds_left), gap=control.gap / 2)
-        outcome = solve_matrix(compiled.matrix, compiled.reporting(search), outcome)
+        outcome = solve_matrix(compiled.matrix, search, outcome)
     findings.method, findings.status = outcome.method, outcome.status(control.gap)
     if outcome.infeasible:
         findings.explanation = explain_infeasibility(sizing.plant, control) or blame_changes(problem)
