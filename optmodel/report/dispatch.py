@@ -34,12 +34,7 @@ def describe(findings: Findings) -> Page:
         lead=lead(findings),
         scope=scope(findings),
         figures=key_figures(findings),
-        sections=[
-            savings_section(findings),
-            foresight_section(findings),
-            indicators_section(findings),
-            *operation_sections(findings),
-        ],
+        sections=[savings_section(findings), foresight_section(findings), *operation_sections(findings)],
     )
 
 
@@ -49,6 +44,7 @@ def operation_sections(findings: Findings) -> list[Section]:
         plant_section,
         monthly_section,
         schedule_section,
+        indicators_section,
         replay_section,
         load_duration_section,
         electricity_section,

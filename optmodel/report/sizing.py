@@ -12,7 +12,6 @@ from optmodel.report import dispatch
 from optmodel.report.charts import Chart, Trace
 from optmodel.report.colours import BLUES, FOSSILS, GREENS, INK, UNMET
 from optmodel.report.comparison import savings_section
-from optmodel.report.indicators import indicators_section
 from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.replay import replay_sentence
@@ -36,7 +35,6 @@ def describe(findings: Findings) -> Page:
         sections=[
             savings_section(findings),
             *(_curve_section(findings, name) for name in sizes if "curve" in findings.tables),
-            indicators_section(findings),
             _sensitivity_section(findings),
             *dispatch.operation_sections(findings),
         ],
