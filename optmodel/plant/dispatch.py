@@ -28,8 +28,9 @@ from optmodel.plant.replay import replay_tanks
 from optmodel.plant.rules.simulation import rule_details
 from optmodel.plant.savings import Case, enter_savings
 from optmodel.plant.schema import DispatchSpec
-from optmodel.plant.search.solve import Problem, best_operation, remember, solve_model, with_cuts_as_caps
+from optmodel.plant.search.solve import Problem, best_operation, solve_model, with_cuts_as_caps
 from optmodel.result import Findings, relative_gap
+from optmodel.solvers.as_built import remember
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none
 from optmodel.solvers.outcome import Vector
 

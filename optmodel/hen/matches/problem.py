@@ -12,7 +12,8 @@ import pyomo.core as pyo
 from optmodel.hen.matches.instance import Match
 from optmodel.hen.matches.intervals import Intervals
 from optmodel.hen.matches.proposals import Transfers
-from optmodel.solvers.compiler import Compiled, compile_linear
+from optmodel.solvers.as_built import now_and_as_built
+from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import solve_with_switches
 from optmodel.solvers.matrix import Indices
@@ -28,8 +29,7 @@ class Problem:
 
     @classmethod
     def of(cls, intervals: Intervals, model: pyo.ConcreteModel, control: Control) -> Problem:
-        compiled = compile_linear(model, control)
-        return cls(intervals, model, compiled, getattr(model, "_as_built", compiled))
+        return cls(intervals, model, *now_and_as_built(model, control))
 
     @cached_property
     def counts_matches(self) -> bool:

@@ -19,7 +19,7 @@ from optmodel.hen.matches.problem import Problem
 from optmodel.hen.matches.schema import MatchesSpec
 from optmodel.hen.matches.search import search
 from optmodel.result import Findings
-from optmodel.solvers.compiler import compile_linear
+from optmodel.solvers.as_built import remember
 from optmodel.solvers.control import Control, finite_or_none
 from optmodel.solvers.highs import solve_matrix
 
@@ -32,7 +32,7 @@ def build_matches(instance: Matches) -> pyo.ConcreteModel:
     loads = cheapest_loads(intervals, instance.utilities, control)
     loads_kw = loads.utilities_kw if loads else {utility.name: 0.0 for utility in instance.utilities}
     model = build_model(intervals.at_loads(loads_kw), control)
-    model._as_built = compile_linear(model, control)
+    remember(model, control)
     return model
 
 

@@ -12,7 +12,8 @@ import pyomo.core as pyo
 
 from optmodel.hen.pinch.problem_table import Values
 from optmodel.hen.water.system import WaterSystem
-from optmodel.solvers.compiler import Compiled, compile_linear
+from optmodel.solvers.as_built import now_and_as_built
+from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import solve_matrix, solve_with_switches
 from optmodel.solvers.outcome import Outcome, Vector
@@ -58,8 +59,7 @@ class Problem:
 
     @classmethod
     def of(cls, system: WaterSystem, model: pyo.ConcreteModel, control: Control) -> Problem:
-        compiled = compile_linear(model, control)
-        return cls(system, model, compiled, getattr(model, "_as_built", compiled))
+        return cls(system, model, *now_and_as_built(model, control))
 
     @property
     def frees_heat(self) -> bool:

@@ -16,7 +16,7 @@ from optmodel.hen.water.search import Problem, best_tanks_c
 from optmodel.hen.water.system import WaterSystem, load_water
 from optmodel.hen.water.tables import curve_table, mixing_table, stream_table, tank_table, use_table, water_kw
 from optmodel.result import Findings
-from optmodel.solvers.compiler import compile_linear
+from optmodel.solvers.as_built import remember
 from optmodel.solvers.control import Control, finite_or_none
 from optmodel.solvers.outcome import Outcome
 
@@ -25,7 +25,7 @@ __all__ = ["WaterSpec", "build_water", "load_water", "solve_water"]
 
 def build_water(system: WaterSystem) -> pyo.ConcreteModel:
     model = build_model(system)
-    model._as_built = compile_linear(model, Control())
+    remember(model)
     return model
 
 

@@ -18,7 +18,8 @@ from optmodel.plant.search.amendments import added_quotas
 from optmodel.plant.search.offers import attempts
 from optmodel.plant.search.proposals import METHOD, Proposal, proposals
 from optmodel.result import relative_gap
-from optmodel.solvers.compiler import Compiled, compile_linear
+from optmodel.solvers.as_built import now_and_as_built
+from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.highs import solve_matrix, solve_with_switches
 from optmodel.solvers.outcome import Outcome, Vector
@@ -45,8 +46,7 @@ class Problem:
         """For a model that has been through `remember`, or else a new one."""
         control.report("Building the model")
         model = build_model(plant, control) if model is None else model
-        compiled = compile_linear(model, control)
-        return cls(plant, model, compiled, getattr(model, "_as_built", compiled))
+        return cls(plant, model, *now_and_as_built(model, control))
 
     @property
     def has_own_objective(self) -> bool:
@@ -117,12 +117,6 @@ class Problem:
 
 def _suffices(best: Outcome | None, control: Control, thorough: bool) -> bool:
     return best is not None and (best.is_settled(control.gap) or (best.values is not None and not thorough))
-
-
-def remember(model: pyo.ConcreteModel) -> pyo.ConcreteModel:
-    """Record the model's state, so that a search can tell what a user has changed since."""
-    model._as_built = compile_linear(model, Control())
-    return model
 
 
 def solve_model(

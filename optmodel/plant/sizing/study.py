@@ -11,7 +11,7 @@ from optmodel.errors import InputError, SolverError
 from optmodel.plant.dispatch import RULES, refuse_model_under_rules, refuse_plant_under_rules
 from optmodel.plant.infeasibility import explain_if_proven, explain_infeasibility
 from optmodel.plant.rules.simulation import rule_details, run_rule, tuned_thresholds_mw
-from optmodel.plant.search.solve import Problem, remember, with_cuts_as_caps
+from optmodel.plant.search.solve import Problem, with_cuts_as_caps
 from optmodel.plant.sizing.answer import Answer, enter_answer
 from optmodel.plant.sizing.curves import curve_details, curve_table, sensitivity_table
 from optmodel.plant.sizing.instance import Sizing
@@ -21,6 +21,7 @@ from optmodel.plant.sizing.search import METHOD, search_sizes
 from optmodel.plant.sizing.smallest import with_smallest_sizes
 from optmodel.plant.sizing.trials import Run, Runner, Trials
 from optmodel.result import Findings
+from optmodel.solvers.as_built import remember
 from optmodel.solvers.control import Control
 
 _BASELINE_SECONDS = 60  # For `build`, which has no time limit.
