@@ -39,8 +39,7 @@ def _prices_per_mwh(problem: Problem, values: Vector, control: Control) -> dict[
         if (completed := solve_with_switches(compiled.matrix, values, control).values) is None:
             return None
         values = completed
-    row_by_id = {id(constraint): row for row, constraint in enumerate(compiled.constraints)}
-    rows = np.array([[row_by_id.get(id(row), -1) for row in bus.balance.values()] for bus in buses.values()])
+    rows = np.array([compiled.rows_of(bus.balance.values()) for bus in buses.values()])
     duals = upward_duals(_with_room_for_more_load(problem), values, rows[rows >= 0], control)
     if duals is None:
         return None

@@ -52,6 +52,11 @@ class Compiled:
         """-1 for a variable that the model does not have."""
         return np.array([self.column_by_id.get(id(variable), -1) for variable in variables], dtype=np.int32)
 
+    def rows_of(self, constraints: Iterable[Any]) -> Indices:
+        """-1 for a constraint that the model does not have."""
+        row_by_id = _places(self.constraints)
+        return np.array([row_by_id.get(id(constraint), -1) for constraint in constraints], dtype=np.int32)
+
     @cached_property
     def column_by_id(self) -> dict[int, int]:
         return _places(self.variables)
@@ -96,8 +101,7 @@ class Compiled:
 
     def only_tightens(self, earlier: Compiled) -> bool:
         """Whether every solution of this model solves `earlier` too, so that its bounds carry over."""
-        columns, row_by_id = self.columns_of(earlier.variables), _places(self.constraints)
-        rows = np.array([row_by_id.get(id(constraint), -1) for constraint in earlier.constraints], dtype=int)
+        columns, rows = self.columns_of(earlier.variables), self.rows_of(earlier.constraints)
         if (columns < 0).any() or (rows < 0).any():
             return False
         now, then = self.matrix, earlier.matrix

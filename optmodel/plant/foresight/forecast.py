@@ -72,8 +72,7 @@ def _rows_as_built(now: Compiled, built: Compiled) -> Mask:
     """Rows are compared by their bounds, and by their value at one arbitrary point."""
     if now is built:
         return np.ones(len(now.constraints), dtype=bool)
-    row_by_id = {id(constraint): row for row, constraint in enumerate(built.constraints)}
-    rows = np.array([row_by_id.get(id(constraint), -1) for constraint in now.constraints], dtype=int)
+    rows = built.rows_of(now.constraints)
     point = np.random.default_rng(0).random(len(now.variables))
     return (
         (rows >= 0)

@@ -17,8 +17,7 @@ _MOST_QUOTAS = 8  # Each takes ten or so passes. Many small constraints are for 
 
 def added_quotas(plant: Plant, model: pyo.ConcreteModel, compiled: Compiled, as_built: Compiled) -> list[Quota]:
     """Those over the heat, running hours and starts of producers."""
-    added = {id(constraint) for constraint in compiled.added_since(as_built)}
-    rows = [row for row, constraint in enumerate(compiled.constraints) if id(constraint) in added]
+    rows = compiled.rows_of(compiled.added_since(as_built)).tolist()
     if not 0 < len(rows) <= _MOST_QUOTAS:
         return []
     columns = {
