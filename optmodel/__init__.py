@@ -7,11 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from optmodel.errors import InputError, OptmodelError, SolverError
-from optmodel.inputs.instance import Instance
-from optmodel.studies.api import Result, build, load, solve
 
 if TYPE_CHECKING:
+    from optmodel.inputs.instance import Instance
     from optmodel.plant.components.own import Unit, Varying
+    from optmodel.studies.api import Result, build, load, solve
     from optmodel.studies.batch.sweep import sweep
 
 __all__ = [
@@ -29,8 +29,17 @@ __all__ = [
 ]
 
 
-_LATE = {"Unit": "plant.components.own", "Varying": "plant.components.own", "sweep": "studies.batch.sweep"}
+_LATE = {
+    "Instance": "inputs.instance",
+    **dict.fromkeys(["Result", "build", "load", "solve"], "studies.api"),
+    **dict.fromkeys(["Unit", "Varying"], "plant.components.own"),
+    "sweep": "studies.batch.sweep",
+}
 """A worker process or `optmodel --help` should not wait for what these import."""
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from optmodel.solvers.compile_time import COMPILE_TIME
+
+COMPILING = "Compiling the search, outside the time limit"
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -30,13 +34,24 @@ class OutOfTime(Exception):
 class Control:
     gap: float = 0.001
     deadline: float = math.inf
-    """On the clock of `time.monotonic`."""
+    """On the clock of `time.monotonic`, which here stands still whenever Numba compiles."""
     listener: Callable[[Progress], None] | None = None
     interrupted: threading.Event = field(default_factory=threading.Event)
+    _compiled_before_s: float = field(default_factory=lambda: COMPILE_TIME.seconds, repr=False)
+
+    @property
+    def compile_seconds(self) -> float:
+        """Since the first control of this family was made. Its deadline has moved by as much."""
+        return COMPILE_TIME.seconds - self._compiled_before_s
+
+    @property
+    def now(self) -> float:
+        """On the clock of the deadline. Measure a method's pace by it."""
+        return time.monotonic() - self.compile_seconds
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.interrupted.is_set() else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.interrupted.is_set() else max(0.0, self.deadline - self.now)
 
     @property
     def expired(self) -> bool:
@@ -48,7 +63,7 @@ class Control:
 
     def within(self, seconds: float) -> Control:
         """For a stage that must leave time to the next."""
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        return replace(self, deadline=min(self.deadline, self.now + seconds))
 
     def quiet(self, seconds: float = math.inf) -> Control:
         """For a side calculation: it reports nothing, and gets `seconds` at most."""
@@ -58,7 +73,7 @@ class Control:
         """For the last step that secures a solution: it gets `seconds` even when the time is up."""
         if self.seconds_left > seconds:
             return self
-        return replace(self, deadline=time.monotonic() + seconds, interrupted=threading.Event())
+        return replace(self, deadline=self.now + seconds, interrupted=threading.Event())
 
     def report(
         self,
@@ -70,6 +85,20 @@ class Control:
     ) -> None:
         if self.listener:
             self.listener(Progress(stage, finite_or_none(objective), finite_or_none(bound), done, measure))
+
+    @contextmanager
+    def reporting_compiles(self) -> Iterator[Control]:
+        """A control whose listener hears of compiling in place of the stage, even from a quiet side calculation."""
+        listener, latest = self.listener, Progress("Searching")
+
+        def tell(progress: Progress | None = None) -> None:
+            nonlocal latest
+            latest = progress or latest
+            if listener:
+                listener(replace(latest, stage=COMPILING, done=None) if COMPILE_TIME.is_running else latest)
+
+        with COMPILE_TIME.watched(tell):
+            yield replace(self, listener=listener and tell)
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:

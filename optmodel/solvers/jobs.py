@@ -19,6 +19,7 @@ from typing import Any, Generic, Self, TypeVar
 from weakref import WeakKeyDictionary
 
 from optmodel.errors import SolverError
+from optmodel.solvers.compile_time import COMPILE_TIME
 from optmodel.solvers.control import Control, OutOfTime
 
 Message = TypeVar("Message")
@@ -46,12 +47,21 @@ class Pool:
     def forget(self) -> None:
         self._lock = threading.Lock()
         self._idle: list[Process] = []
+        self._warming: dict[str, Process] = {}
         self._has_run: WeakKeyDictionary[Process, set[str]] = WeakKeyDictionary()
+
+    def warm_up(self, module: str) -> None:
+        with self._lock:
+            has_run = (name for process in self._idle for name in self._has_run[process])
+            if module not in self._warming and not any(name.startswith(f"{module}:") for name in has_run):
+                self._warming[module] = self._new_process(module)
 
     def take(self, function: str) -> Process:
         """If possible, one that has run this function, and so has loaded its libraries."""
         with self._lock:
             self._idle.sort(key=lambda process: function in self._has_run[process])
+            if warm := self._warming.pop(function.partition(":")[0], None):
+                self._idle.append(warm)
             while self._idle and self._idle[-1].poll() is not None:
                 _close(self._idle.pop())
             process = self._idle.pop() if self._idle else self._new_process()
@@ -66,11 +76,14 @@ class Pool:
         with self._lock:
             while self._idle:
                 _close(self._idle.pop())
+            while self._warming:
+                _close(self._warming.popitem()[1])
 
-    def _new_process(self) -> Process:
-        paths = [*filter(None, sys.path), str(Path(__file__).parents[2])]
+    def _new_process(self, *modules: str) -> Process:
+        # Python itself ignores an entry that is not a string.
+        paths = [*(path for path in sys.path if isinstance(path, str) and path), str(Path(__file__).parents[2])]
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "optmodel.solvers.worker"],
+            [sys.executable, "-P", "-m", "optmodel.solvers.worker", str(os.getpid()), *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | self._environment | {"PYTHONPATH": os.pathsep.join(paths)},
@@ -84,6 +97,12 @@ _POOL = Pool()
 atexit.register(_POOL.close)
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_POOL.forget)
+
+
+def warm_up(module: str) -> None:
+    """Import a module in a new process, kept for the first job that is a function of it. On one core, do nothing."""
+    if CORES > 1:
+        _POOL.warm_up(module)
 
 
 class Job(Generic[Message]):
@@ -111,16 +130,19 @@ class Job(Generic[Message]):
         """What the function sends, until it returns or the time is up."""
         self._start()
         while not self._finished and not (control.expired and self._replies.empty()):
-            try:
-                kind, content = self._replies.get(timeout=_POLL_S)
-            except queue.Empty:
-                continue
-            if kind == "failed":
-                raise content
-            if kind == "finished":
-                self._finished = True
-            else:
-                yield content
+            yield from self.poll()
+
+    def poll(self) -> list[Message]:
+        """The next message, if one comes within a moment."""
+        self._start()
+        try:
+            kind, content = self._replies.get(timeout=_POLL_S)
+        except queue.Empty:
+            return []
+        if kind == "failed":
+            raise content
+        self._finished = kind == "finished"
+        return [] if self._finished else [content]
 
     def result(self, control: Control) -> Message:
         """The one message of a function that has nothing to give before it ends."""
@@ -155,12 +177,17 @@ class Job(Generic[Message]):
             self._process.stdin.write(request)
             self._process.stdin.flush()
             kind = "message"
-            while kind == "message":
+            while kind not in ("finished", "failed"):
                 kind, content = pickle.load(self._process.stdout)
-                self._replies.put((kind, content))
+                if kind == "compiling":
+                    COMPILE_TIME.hold(self, content)
+                else:
+                    self._replies.put((kind, content))
         except (EOFError, OSError, pickle.UnpicklingError):
             error = ProcessLost("The solver's process ended early. It may have run out of memory.")
             self._replies.put(("failed", error))
+        finally:
+            COMPILE_TIME.hold(self, False)
 
 
 def _close(process: Process) -> None:

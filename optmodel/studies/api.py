@@ -129,16 +129,25 @@ def solve_within(problem: Instance | pyo.ConcreteModel, method: str, control: Co
     study = KINDS[instance.kind]()
     if method not in study.methods:
         raise InputError(f'A {instance.kind} study has no method "{method}". {suggestion(method, study.methods)}')
-    with control.stopping_on_interrupt():
+    with control.stopping_on_interrupt(), control.reporting_compiles() as reporting:
         try:
-            findings = study.solve(instance, model, method, control)
+            findings = study.solve(instance, model, method, reporting)
         except OutOfTime:
             findings = instance.findings("no_solution", method)
+    _note_compiling(findings, control)
     _note_early_stop(findings, control)
     findings.warnings = list(dict.fromkeys(findings.warnings))
     findings.versions = {package: version(package) for package in ("optmodel", "pyomo", *study.solvers)}
     findings.seconds = time.monotonic() - began
     return Result(**vars(findings))
+
+
+def _note_compiling(findings: Findings, control: Control) -> None:
+    if control.compile_seconds:
+        findings.warnings.append(
+            f"This run spent {math.ceil(control.compile_seconds)} s compiling the search, outside the time limit. "
+            "Later runs reuse what was compiled, if it could be saved."
+        )
 
 
 def _note_early_stop(findings: Findings, control: Control) -> None:

@@ -1,7 +1,11 @@
 import math
 import os
+import subprocess
+import sys
+import threading
 import time
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
@@ -74,6 +78,79 @@ def test_an_overrunning_job_is_left_with_what_it_has_sent():
 def test_a_failing_job_is_an_error(function, message):
     with pytest.raises(SolverError, match=message):
         run(function)
+
+
+def other_threads_and_input(send):
+    time.sleep(0.5)
+    frames = [frame for thread, frame in sys._current_frames().items() if thread != threading.get_ident()]
+    send(([frame.f_code.co_name for frame in frames], sys.stdin.read()))
+
+
+def test_nothing_waits_on_standard_input_while_a_job_runs():
+    # On Windows, that would hang the import of NumPy.
+    with closing(Pool()) as pool, Job(other_threads_and_input, pool=pool) as job:
+        assert job.result(Control()) == (["_exit_with"], "")
+
+
+def test_a_path_object_in_sys_path_does_no_harm(monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path, Path.cwd(), b"bytes", None])
+    with closing(Pool()) as pool, Job(own_pid, pool=pool) as job:
+        assert job.result(Control()) == job.pid
+
+
+SCRIPT = """
+from optmodel.solvers.control import Control
+from optmodel.solvers.jobs import Job
+
+with open("runs.txt", "a") as runs:
+    runs.write("once")
+with Job("tests.solvers.test_jobs:overrun") as job:
+    for _ in job.messages(Control()):
+        print(job.pid, flush=True)
+"""
+
+
+def test_a_busy_worker_dies_with_its_parent_whose_script_it_never_ran(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "script.py"], cwd=tmp_path, env=environment, **pipes) as parent:
+        assert psutil.pid_exists(int(parent.stdout.readline()))
+        parent.kill()
+        assert parent.communicate(timeout=60) == (b"", b"")  # The worker holds stderr open for as long as it lives.
+    assert (tmp_path / "runs.txt").read_text() == "once"
+
+
+def test_a_warmed_process_is_kept_for_its_module(tmp_path, monkeypatch):
+    (tmp_path / "heavy.py").write_text(
+        "import pathlib, sys\n"
+        "pathlib.Path(__file__).with_suffix('.loaded').touch()\n"
+        "def argument(send): send(sys.argv[-1])\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    with closing(Pool()) as pool:
+        pool.warm_up("heavy")
+        patience = Control().within(60)
+        while not (tmp_path / "heavy.loaded").exists():
+            patience.check()
+            time.sleep(0.01)
+        with Job(own_pid, pool=pool) as other:
+            list(other.messages(Control()))
+        with Job("heavy:argument", pool=pool) as job:
+            assert job.result(Control()) == "heavy"
+            assert job.pid != other.pid
+
+
+def test_on_one_core_nothing_warms_up(monkeypatch):
+    monkeypatch.setattr(jobs, "CORES", 1)
+    monkeypatch.setattr(subprocess, "Popen", None)
+    jobs.warm_up("json")
+
+
+def test_a_worker_imports_little():
+    code = "import sys, optmodel.solvers.worker; print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numpy", "pydantic", "optmodel.studies", "optmodel.inputs"} & set(modules)
 
 
 def test_outcomes_merge_into_the_best_of_each():

@@ -20,7 +20,6 @@ from optmodel.studies.batch.case import NOT_RUN, Answer, Case
 from optmodel.studies.extension import extensions_from, problem_with
 from optmodel.studies.kinds import Aim, aim_of
 
-_POLL_S = 0.05
 _GRACE_S = 120  # Beyond the time limit, for reading the inputs and auditing.
 
 
@@ -46,14 +45,14 @@ def _attempt(case: Case, pool: Pool | None, is_cancelled: Callable[[], bool]) ->
         closing(Pool()) as own_pool,
         Job[Answer](_solve, case, Path(scratch), pool=pool or own_pool) as job,
     ):
-        while (answer := next(job.messages(Control().within(_POLL_S)), None)) is None:
+        while not (answers := job.poll()):
             if is_cancelled():
                 return NOT_RUN
             if patience.expired:
                 return Answer("error", f"It was stopped {_GRACE_S} s after its time limit.")
             peak_mb = max(peak_mb, 0 if pool else resident_mb(job.pid))
         list(job.messages(patience))  # Once it has returned, its process can take the next case.
-    return replace(answer, seconds=round(time.monotonic() - began, 3), peak_mb=round(peak_mb) or None)
+    return replace(answers[0], seconds=round(time.monotonic() - began, 3), peak_mb=round(peak_mb) or None)
 
 
 def _cause_first(message: str) -> str:
