@@ -16,7 +16,7 @@ from optmodel.studies.examples import copy_example, examples
 ROOT = Path(__file__).parents[1]
 
 
-SLOW = "sizing|mill|plant-2|ambitious|realistic|aromatics|ciric|saari-c|rated|no-meter"
+SLOW = "sizing|mill|plant-2|ambitious|realistic|aromatics|ciric|saari-c|rated|no-meter|districts"
 UNPROVEN = ("hen-synthesis", "hen-retrofit", "boiler-rating", "chp-cycle", "condenser-design")
 # Ciric and Floudas print rounded duties, which miss two targets slightly. A made-up load says that it is one.
 WARNINGS = {"ciric-floudas": 2, "no-meter": 1}
@@ -46,6 +46,19 @@ def test_synthetic_loads_come_from_their_generator_and_meet_the_printed_totals(n
     assert load_mw == pytest.approx(generator["loads"]()[name], abs=1e-3)
     assert load_mw.sum() == pytest.approx(mwh, abs=1)
     assert generator["wood_share"](load_mw, *wood_mw) == pytest.approx(share, abs=5e-4)
+
+
+def test_the_synthetic_price_comes_from_its_generator():
+    generator = runpy.run_path(str(ROOT / "instances/loads/generate_prices.py"))
+    price = pd.read_csv(ROOT / "instances/loads/electricity-price-synthetic.csv")["synthetic_price_per_mwh"]
+    assert price.to_numpy() == pytest.approx(generator["price_per_mwh"](), abs=0.006)
+
+
+def test_two_weeks_of_the_three_districts_use_their_pipes(tmp_path):
+    weeks = {"time.start": "2013-03-04", "time.end": "2013-03-18"}
+    result = optmodel.solve(optmodel.load(copy_example("three-districts", tmp_path), weeks), gap=0.02)
+    assert result.audit.passed
+    assert result.summary["units"]["hill_branch"]["heat_mwh"] > 0
 
 
 def test_the_key_reference_and_the_json_schema_are_current():
