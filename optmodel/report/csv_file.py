@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from optmodel.report.clock import offset_text, utc_offsets_minutes
+from optmodel.report.number_texts import number_texts
 
 ROWS_AT_ONCE = 20_000
 FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -28,8 +29,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 def _fields(column: pd.Series) -> list[str]:
     if column.dtype.kind == "f":
-        # Adding zero turns the solver's -0.0 into 0.0.
-        fields = [f"{value:.14g}" for value in (column.to_numpy(float, na_value=np.nan) + 0.0).tolist()]
+        fields = number_texts(column.to_numpy(float, na_value=np.nan), "%.14g")
     elif column.dtype.kind in "iub":
         fields = [str(value) for value in column.tolist()]
     elif column.dtype.kind == "M":

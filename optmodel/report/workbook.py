@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
+import io
 import math
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import xlsxwriter
 
 from optmodel.report.clock import utc_offsets_minutes
 from optmodel.report.page import Cell, Page, Steps, Table
 from optmodel.report.quantities import Number
+from optmodel.report.sheet_rows import save_with_rows
 from optmodel.report.verdict import provenance
 from optmodel.result import Findings
 
 MOST_ROWS = 1_048_576
-ROWS_AT_ONCE = 10_000
+ROWS_AT_ONCE = 5_000
 LONGEST_SHEET_NAME = 31
-EXCEL_EPOCH = np.datetime64("1899-12-30")
 
 Style = dict[str, Any]
 BOLD: Style = {"bold": True}
@@ -36,19 +34,20 @@ TONES: dict[str, Style] = {
 
 
 def write_workbook(findings: Findings, page: Page, path: Path) -> None:
-    """Text goes in through `write_string` alone, so that no name becomes a formula or a link."""
-    options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
-    try:
-        with xlsxwriter.Workbook(path, options) as book:
-            style = cache(lambda **properties: book.add_format(properties))
-            _write_summary(_Summary(book.add_worksheet("Summary"), style), findings, page)
-            for name, table in findings.tables.items():
-                table = _on_local_clock(table)
-                for first in range(0, max(len(table), 1), MOST_ROWS - 1):
-                    sheet = book.add_worksheet(_free_name(name, book))
-                    _write_table(sheet, table.iloc[first : first + MOST_ROWS - 1], style)
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from None  # The OSError within, which callers know how to explain.
+    """Text goes in as plain strings alone, so that no name becomes a formula or a link."""
+    import xlsxwriter
+
+    without_rows, tables = io.BytesIO(), {}
+    with xlsxwriter.Workbook(without_rows, {"in_memory": True}) as book:
+        style = cache(lambda **properties: book.add_format(properties))
+        _write_summary(_Summary(book.add_worksheet("Summary"), style), findings, page)
+        for name, table in findings.tables.items():
+            table = _on_local_clock(table)
+            for first in range(0, max(len(table), 1), MOST_ROWS - 1):
+                sheet, part = book.add_worksheet(_free_name(name, book)), table.iloc[first : first + MOST_ROWS - 1]
+                _write_header(sheet, part, style)
+                tables[len(book.worksheets())] = part
+    save_with_rows(without_rows, tables, path, ROWS_AT_ONCE)
 
 
 class _Summary:
@@ -145,7 +144,7 @@ def _on_local_clock(table: pd.DataFrame) -> pd.DataFrame:
     return local
 
 
-def _write_table(sheet: Any, table: pd.DataFrame, style: Callable[..., Any]) -> None:
+def _write_header(sheet: Any, table: pd.DataFrame, style: Callable[..., Any]) -> None:
     sheet.freeze_panes(1, 1)
     for index, (title, column) in enumerate(table.items()):
         kind = column.dtype.kind
@@ -153,14 +152,6 @@ def _write_table(sheet: Any, table: pd.DataFrame, style: Callable[..., Any]) -> 
         align = "right" if kind in "fiu" else "left"
         sheet.set_column(index, index, _width(str(title), column), style(num_format=number_format, align=align))
         sheet.write_string(0, index, str(title), style(align=align, **HEADER))
-    for first in range(0, len(table), ROWS_AT_ONCE):
-        columns = [_values(column) for _, column in table.iloc[first : first + ROWS_AT_ONCE].items()]
-        for row, values in enumerate(zip(*columns, strict=True), first + 1):
-            for index, value in enumerate(values):
-                if type(value) is str:
-                    sheet.write_string(row, index, value)
-                elif math.isfinite(value):
-                    sheet.write_number(row, index, value)
 
 
 def _width(title: str, column: pd.Series) -> int:
@@ -169,13 +160,3 @@ def _width(title: str, column: pd.Series) -> int:
     else:
         content = 16 if column.dtype.kind == "M" else 12
     return min(max(len(title), content) + 3, 60)
-
-
-def _values(column: pd.Series) -> list[float | str]:
-    """Numbers, with NaN for what is missing, and text."""
-    if column.dtype.kind == "M":
-        return ((column.to_numpy() - EXCEL_EPOCH) / np.timedelta64(1, "D")).tolist()
-    if column.dtype.kind in "fiub":
-        return (column.to_numpy(float, na_value=np.nan) + 0.0).tolist()
-    values = column.astype(object).where(column.notna(), math.nan)
-    return [float(value) if isinstance(value, Real) else str(value) for value in values]

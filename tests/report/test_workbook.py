@@ -81,3 +81,12 @@ def test_a_long_table_continues_on_further_sheets(findings, path, monkeypatch):
     book = written(findings, path)
     assert (book["schedule"].max_row, book["schedule (2)"].max_row) == (61, 37)
     assert book["schedule (2)"]["A2"].value == datetime(2017, 2, 1, 12)
+
+
+def test_cells_keep_their_formats_and_text_its_markup(findings, path):
+    texts = [" <b>&amp;</b> ", "=1+1", "100 %s #1", "två\nrader"]
+    findings.tables = {"odd": pd.DataFrame({"x": [0.1, -0.0, 1e-20, 1 / 3], "y": texts})}
+    sheet = written(findings, path, Page(headline=""))["odd"]
+    assert list(sheet.values)[1:] == list(zip([0.1, 0, 1e-20, 1 / 3], texts, strict=True))
+    assert (sheet["A5"].number_format, sheet["B3"].data_type) == ("#,##0.000", "s")
+    assert openpyxl.load_workbook(path, read_only=True)["odd"].calculate_dimension() == "A1:B5"
