@@ -60,6 +60,11 @@ class Findings:
         return relative_gap(self.objective, self.bound)
 
     @property
+    def absolute_gap(self) -> float | None:
+        """In the objective's unit. It still says something where sales bring a net cost near zero."""
+        return None if self.objective is None or self.bound is None else abs(self.objective - self.bound)
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return {
@@ -70,6 +75,7 @@ class Findings:
             "objective": self.objective,
             "bound": self.bound,
             "gap": self.gap,
+            "absolute_gap": self.absolute_gap,
             "currency": self.currency,
             "method": self.method,
             "seconds": round(self.seconds, 3),

@@ -86,3 +86,11 @@ def test_the_parts_of_an_instance_a_model_and_a_result():
     ):
         assert [name for name in names.split() if not hasattr(thing, name)] == []
     assert {field.name for field in fields(Horizon)} >= {"steps", "step_h", "times", "values"}
+
+
+def test_the_absolute_gap():
+    result = optmodel.solve(optmodel.load(plant([3, 1])))
+    result.objective, result.bound = -2.0, -7.5
+    assert result.absolute_gap == result.summary["absolute_gap"] == 5.5
+    result.bound = None
+    assert result.absolute_gap is result.summary["absolute_gap"] is None

@@ -50,6 +50,7 @@ def _line(progress: Progress) -> str:
     parts = [progress.stage if progress.done is None else f"{progress.stage} ({progress.done:.0%})"]
     if progress.objective is not None:
         parts.append(f"{progress.measure} {progress.objective:,.0f}")
-    if (gap := relative_gap(progress.objective, progress.bound)) is not None:
-        parts.append(f"gap {gap:.3%}")
+        if progress.bound is not None:
+            share, amount = relative_gap(progress.objective, progress.bound), abs(progress.objective - progress.bound)
+            parts.append(f"gap {share:.3%} ({amount:,.0f})")
     return ", ".join(parts)

@@ -7,9 +7,18 @@ from typing import Annotated
 import typer
 
 from optmodel.cli.delivery import deliver
-from optmodel.cli.options import AsJson, Extensions, File, Gap, Method, Settings, TimeLimit, load_with
-from optmodel.studies.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT_S, new_control, solve_within
+from optmodel.cli.options import AsJson, Extensions, File, Gap, Method, Settings, TimeLimit, overrides_of
+from optmodel.inputs.instance_file import with_overrides
+from optmodel.studies.api import (
+    DEFAULT_GAP,
+    DEFAULT_TIME_LIMIT_S,
+    load_document,
+    new_control,
+    read_source,
+    solve_within,
+)
 from optmodel.studies.extension import extensions_from, problem_with
+from optmodel.studies.kinds import SEARCH_MODULES
 
 
 def solve(
@@ -27,15 +36,21 @@ def solve(
 ) -> None:
     """Solve an instance, audit the answer and write the report."""
     from optmodel.cli.progress import progress_display
+    from optmodel.solvers.jobs import warm_up
+    from optmodel.solvers.parallel import alongside
 
     control = new_control(gap, time_limit)
     folder = out or Path("results", file.stem)
+    document, beside, origin = read_source(file)
+    document = with_overrides(document, overrides_of(settings))
+    if method == "auto" and (module := SEARCH_MODULES.get(str(document.get("kind")))):
+        warm_up(module)
     with extensions_from(extend) as extensions:
-        instance = load_with(file, settings)
-        from optmodel.report.files import check_writable
+        instance = load_document(document, beside, origin)
+        from optmodel.report.files import check_writable, load_writers
 
         check_writable(folder)
         problem = problem_with(instance, extensions)
-        with progress_display() as show:
+        with alongside(load_writers), progress_display() as show:
             result = solve_within(problem, method, replace(control, listener=show))
     deliver(result, folder, as_json)

@@ -8,12 +8,13 @@ import os
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from optmodel.errors import InputError
 from optmodel.report.csv_file import write_csv
-from optmodel.report.page import Page, render_html
+from optmodel.report.page import Page, render_html, template
 from optmodel.report.strict_json import strict_json
 from optmodel.report.workbook import write_workbook
 from optmodel.result import Findings
@@ -25,6 +26,12 @@ REPORT = "report.html"
 
 def summary_json(findings: Findings) -> str:
     return strict_json(findings.summary, indent=2)
+
+
+def load_writers() -> None:
+    """Do now what `write_results` would do first, for a caller that has time to spare."""
+    import_module("xlsxwriter")
+    template()
 
 
 def check_writable(folder: Path) -> None:

@@ -135,7 +135,7 @@ def render_html(findings: Findings, page: Page) -> str:
 
 def render_document(findings: Findings, page: Page, scripts: Sequence[str], *, inline: bool) -> str:
     """An `inline` document is for a notebook: it folds every section but the first with a picture."""
-    return _template().render(
+    return template().render(
         findings=findings,
         page=page,
         verdicts=page.verdicts_on(findings),
@@ -151,7 +151,7 @@ def chart_script() -> str:
 
 
 @cache
-def _template() -> jinja2.Template:
+def template() -> jinja2.Template:
     import jinja2
 
     environment = jinja2.Environment(

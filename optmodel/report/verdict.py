@@ -6,7 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from optmodel.report.quantities import Number
+from optmodel.report.aims import aim_of
+from optmodel.report.quantities import Number, decimals_for
 from optmodel.result import Findings
 from optmodel.wording import listed
 
@@ -39,7 +40,7 @@ def provenance(findings: Findings) -> list[tuple[str, str]]:
     """What it takes to trace or repeat the run, as labels and values."""
     proof = [
         ("Proven bound", "none" if findings.bound is None else str(Number(findings.bound, 2))),
-        ("Gap", "unknown" if findings.gap is None else gap_text(findings.gap)),
+        ("Gap", "unknown" if findings.gap is None else f"{gap_text(findings.gap)}{_in_amount(findings)}"),
     ]
     answer = [("Status", findings.status), ("Objective", str(Number(findings.objective, 2)))]
     entries = [
@@ -69,16 +70,28 @@ def _is_calculation(findings: Findings) -> bool:
 def _proof(findings: Findings) -> str:
     if findings.gap is None:
         return f"Proven within the gap asked{_given_sizes(findings)}."
-    distance = f"within {gap_text(findings.gap)} of" if _rounded_up(findings.gap) else "to be"
+    distance = f"within {gap_text(findings.gap)}{_in_amount(findings)} of" if _rounded_up(findings.gap) else "to be"
     return f"Proven {distance} the best possible{_given_sizes(findings)}."
 
 
 def _doubt(findings: Findings) -> str:
     if findings.gap is not None:
-        return f"A solution up to {gap_text(findings.gap)} better may exist{_given_sizes(findings)}."
+        better = f"{gap_text(findings.gap)} better{_in_amount(findings)}"
+        return f"A solution up to {better} may exist{_given_sizes(findings)}."
     if findings.details.get("foresight"):
         return "The plant is run with limited foresight, as an operator would run it."
     return "How much better one could do is unknown."
+
+
+def _in_amount(findings: Findings) -> str:
+    """The absolute gap in brackets, rounded up like the share. Empty where the gap is closed."""
+    amount = findings.absolute_gap
+    if not amount or not math.isfinite(amount) or not _rounded_up(findings.gap or 0):
+        return ""
+    decimals = min(decimals_for(amount), 2)
+    shown = Number(max(math.ceil(amount * 10**decimals - 1e-6), 1) / 10**decimals, decimals)
+    is_money = aim_of(findings).is_money and not findings.details.get("custom_objective")
+    return f" ({shown} {findings.currency})" if is_money else f" ({shown} in the objective's unit)"
 
 
 def _given_sizes(findings: Findings) -> str:

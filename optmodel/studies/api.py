@@ -31,7 +31,7 @@ DEFAULT_TIME_LIMIT_S = 600.0
 
 @dataclass(kw_only=True)
 class Result(Findings):
-    """What `solve` found: `status`, `objective`, `bound`, `gap`, `audit`, `summary` and `tables`."""
+    """What `solve` found: `status`, `objective`, `bound`, `gap`, `absolute_gap`, `audit`, `summary` and `tables`."""
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the summary, the tables, the workbook and the report, and return the report's path.

@@ -1,3 +1,4 @@
+import importlib.util
 import json
 from pathlib import Path
 
@@ -17,6 +18,20 @@ def test_solve_prints_the_answer_and_writes_the_results(run):
     assert "cost 195, gap 0.000%" in done.err
     assert {"summary.json", "schedule.csv", "results.xlsx", "report.html"} <= contents("results/plant").keys()
     assert pd.read_csv("results/plant/schedule.csv")["wood.on"].tolist() == [1, 0, 1, 0, 1]
+
+
+def test_the_progress_line_gives_the_gap_as_an_amount_too(run):
+    assert "gap 0.000% (0)" in run("solve", "plant.toml").err
+
+
+def test_only_the_search_of_a_plant_warms_up(run, monkeypatch):
+    warmed = []
+    monkeypatch.setattr("optmodel.solvers.jobs.warm_up", warmed.append)
+    run("solve", "plant.toml", "--method", "milp")
+    run("solve", "plant.toml", "--set", "kind=pinch")
+    assert not warmed
+    run("solve", "plant.toml")
+    assert importlib.util.find_spec(*warmed)
 
 
 def test_json_is_all_that_goes_to_stdout(run):

@@ -42,6 +42,14 @@ class TestEveryOutput:
         assert "optimal" not in text.lower()
         assert "least-cost" not in text
 
+    def test_the_gap_is_also_an_amount_that_is_money_only_where_the_objective_is(self, findings, output):
+        wide = replace(findings, objective=-20.0, bound=-1254.2)
+        assert "(1,235 EUR) of the best" in output(wide)
+        assert "better (1,235 EUR) may" in output(replace(wide, status="feasible"))
+        assert "(1,235 in the objective" in output(replace(wide, kind="min-matches"))
+        findings.details["custom_objective"] = True
+        assert "(1,235 in the objective" in output(wide)
+
     def test_a_closed_gap_is_not_given_as_a_figure(self, findings, output):
         assert "Proven to be the best possible." in output(replace(findings, bound=findings.objective))
         assert "within 0.01 %" in output(replace(findings, bound=findings.objective * (1 - 1e-8)))

@@ -13,12 +13,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from optmodel.errors import InputError, OptmodelError
+from optmodel.report.aims import Aim, aim_of
 from optmodel.solvers.control import Control
 from optmodel.solvers.jobs import Job, Pool, ProcessLost
 from optmodel.studies.api import load_document, solve_within
 from optmodel.studies.batch.case import NOT_RUN, Answer, Case
 from optmodel.studies.extension import extensions_from, problem_with
-from optmodel.studies.kinds import Aim, aim_of
 
 _GRACE_S = 120  # Beyond the time limit, for reading the inputs and auditing.
 
