@@ -47,10 +47,18 @@ class SimulatedBoiler:
         self.initial = Running(boiler.initial_on, boiler.initial_mw, boiler.held_steps(timeline))
         self.is_slow = self.up_steps > 1 or self.fall_mw < self.max_mw
         """Whether it may be unable to stop at once."""
+        self._has_ramps = min(self.rise_mw, self.fall_mw) < math.inf
+        self._known_spans: dict[tuple[float, bool, int], Span] = {}
 
     def span(self, t: int, state: Running) -> Span:
+        if self._has_ramps:
+            return self._span(self.available_mw[t], state)
+        key = self.available_mw[t], state.on, state.held_steps  # Without ramps, its output does not matter.
+        return self._known_spans.get(key) or self._known_spans.setdefault(key, self._span(key[0], state))
+
+    def _span(self, available_mw: float, state: Running) -> Span:
         on, heat_mw, held_steps = state
-        low_mw, high_mw, must_run = self.min_mw, self.available_mw[t], on and held_steps > 0
+        low_mw, high_mw, must_run = self.min_mw, available_mw, on and held_steps > 0
         if not on:
             high_mw = min(high_mw, max(low_mw, self.rise_mw))
         elif heat_mw is not None:
