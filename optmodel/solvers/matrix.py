@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from optmodel.solvers.outcome import Vector
 
 Indices = NDArray[np.integer]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,23 @@ class Matrix:
     columns: Indices
     coefficients: Vector
 
-    @property
+    @cached_property
     def rows(self) -> NDArray[np.int64]:
         """The row of each coefficient."""
         return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
+
+    def by_row(self, combine: np.ufunc, of_entries: NDArray[Any], empty: float) -> NDArray[Any]:
+        """Combine a figure of each entry over each row."""
+        combined = np.full(len(self.row_lower), empty, dtype=of_entries.dtype)
+        used = self.row_starts[1:] > self.row_starts[:-1]
+        combined[used] = combine.reduceat(of_entries, self.row_starts[:-1][used])
+        return combined
+
+    def rows_with(self, columns: Mask) -> Mask:
+        """The rows that hold any of these columns."""
+        has = np.zeros(len(self.row_lower), dtype=bool)
+        has[self.rows[columns[self.columns]]] = True
+        return has
 
     def objective(self, values: Vector) -> float:
         return float(self.cost @ values + self.offset)
@@ -54,6 +70,10 @@ class Matrix:
         )
         return all(part.max(initial=0) <= tolerance for part in excess)
 
+    def missed_rows(self, values: Vector, tolerance: float = 1e-6) -> Mask:
+        activity = self.times(values)
+        return ~((self.row_lower - tolerance <= activity) & (activity <= self.row_upper + tolerance))
+
     def rounded(self, values: Vector) -> Vector:
         """Values rid of a solver's noise: whole where they must be, and within their bounds."""
         return np.clip(np.where(self.integer, values.round(), values), self.lower, self.upper) + 0.0
@@ -72,6 +92,20 @@ class Matrix:
         weights = self.coefficients * np.repeat(prices, np.diff(self.row_starts))
         return np.bincount(self.columns, weights, len(self.cost)).astype(float)
 
+    def priced(self, prices: Vector) -> Matrix:
+        """With the Lagrangian as its objective. A price is positive for a row's lower limit, negative for its upper."""
+        rows = np.flatnonzero(prices)
+        limits = np.where(prices[rows] > 0, self.row_lower[rows], self.row_upper[rows])
+        rows, limits = rows[np.isfinite(limits)], limits[np.isfinite(limits)]
+        cost = self.cost - self.with_rows(rows).worth(prices[rows])
+        return replace(self, cost=cost, offset=self.offset + float(prices[rows] @ limits))
+
+    def cheapest_values(self) -> Vector:
+        """Without regard to the rows. A cost that is mere rounding sends no column to infinity."""
+        values = np.where(self.cost > 0, self.lower, self.upper)
+        is_indifferent = (self.cost == 0) | (np.isinf(values) & (np.abs(self.cost) < 1e-7))
+        return np.where(is_indifferent, np.clip(0.0, self.lower, self.upper), values)
+
     def with_rows(self, rows: Indices) -> Matrix:
         """Only these rows, in this order."""
         lengths = self.row_starts[rows + 1] - self.row_starts[rows]
@@ -87,11 +121,10 @@ class Matrix:
         )
 
     def with_columns(self, columns: Indices, values: Vector) -> Matrix:
-        """Only these columns and their cost. The others stay at their `values`, which moves the rows' limits."""
-        place = np.full(len(self.cost), -1, dtype=np.int32)
-        place[columns] = np.arange(len(columns))
-        kept = place[self.columns] >= 0
-        taken = self.times(np.where(place < 0, values, 0.0))
+        """Only these columns, in rising order. The others stay at their `values`, which moves the rows' limits."""
+        places = np.searchsorted(columns, self.columns)
+        kept = np.append(columns, -1)[places] == self.columns
+        taken = np.bincount(self.rows, self.coefficients * np.where(kept, 0, values[self.columns]), len(self.row_lower))
         return Matrix(
             cost=self.cost[columns],
             offset=0.0,
@@ -101,7 +134,7 @@ class Matrix:
             row_lower=self.row_lower - taken,
             row_upper=self.row_upper - taken,
             row_starts=np.append(0, np.cumsum(kept))[self.row_starts].astype(np.int32),
-            columns=place[self.columns[kept]],
+            columns=places[kept].astype(np.int32),
             coefficients=self.coefficients[kept],
         )
 

@@ -1,0 +1,1 @@
+"""Mixed-integer linear problems that unfold in time. Their structure is read from the matrix alone."""

@@ -1,0 +1,1 @@
+"""Dynamic programming over a store's level and the units' commitment, without a grid."""

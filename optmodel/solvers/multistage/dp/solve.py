@@ -1,0 +1,88 @@
+"""Run a dynamic programme in blocks of steps, so that it can be stopped and needs little memory."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from optmodel.solvers.control import Control
+from optmodel.solvers.multistage.dp.arrays import Frontier, History, Precision, Workspace
+from optmodel.solvers.multistage.dp.recursion import advance, cheapest_end, retrace
+from optmodel.solvers.multistage.dp.relaxation import Relaxation
+from optmodel.solvers.outcome import Vector
+
+_FIRST_BLOCK_STEPS, _BLOCK_S = 32, 0.1
+_MOST_KEPT_BYTES = 400e6  # Blocks beyond this are worked out again on the way back.
+_PATIENCE = 0.1  # Of its time, what a run gets before its pace is judged.
+
+
+@dataclass(frozen=True)
+class Path:
+    bound: float
+    values: Vector | None = None
+    """They meet the rows that were kept. None where nothing does, or where the way back was lost."""
+
+
+def cheapest_path(relaxation: Relaxation, precision: Precision, control: Control) -> Path | None:
+    """None where the functions grow out of reach, or as soon as the pace shows that the time will not do."""
+    try:
+        return _Run(relaxation, precision, control).path()
+    except (OverflowError, FloatingPointError, TimeoutError):
+        return None
+
+
+class _Run:
+    def __init__(self, relaxation: Relaxation, precision: Precision, control: Control) -> None:
+        stages, levels = relaxation.stages, relaxation.levels
+        self._relaxation, self._control, self._steps = relaxation, control, len(levels.retention)
+        # What is finer than the rounding cannot be simplified away.
+        rounding = 100 * levels.hair * max(float(np.abs(stages.cost).mean()), float(np.abs(levels.cost[..., 3]).max()))
+        precision = precision._replace(absolute=float(max(precision.absolute, rounding)))
+        self._given = stages, levels, relaxation.automata, precision, Workspace.for_stages(stages)
+        self._frontier, self._history = Frontier.for_automata(relaxation.automata), History.empty(self._steps)
+
+    def path(self) -> Path:
+        relaxation, blocks = self._relaxation, self._forward()
+        cost, state, level = cheapest_end(blocks[-1][2] or self._advance(*blocks[-1][:2], self._steps))
+        if cost == math.inf:
+            return Path(cost)
+        found = (
+            np.zeros(len(relaxation.stages.cost)),
+            np.zeros_like(relaxation.automata.table),
+            np.zeros(self._steps),
+        )
+        back, last = partial(retrace, *self._given, self._frontier.pieces), self._steps
+        try:
+            while blocks:
+                first, start, history = blocks.pop()
+                state, level = back(history or self._advance(first, start, last), first, state, level, *found)
+                last = first
+        except FloatingPointError:
+            return Path(cost + relaxation.constant)
+        return Path(cost + relaxation.constant, relaxation.values(*found))
+
+    def _forward(self) -> list[tuple[int, History, History | None]]:
+        """The first step of each block, the layer before it, and its history if there was room."""
+        hair, ends = self._relaxation.levels.hair, np.arange(2)
+        start = History(ends, ends[:1], ends, np.array([[-hair, hair, 0, 0]]), np.zeros(1))
+        blocks: list[tuple[int, History, History | None]] = []
+        first, length, kept_bytes, allowed_s = 0, _FIRST_BLOCK_STEPS, 0, self._control.seconds_left
+        while first < self._steps:
+            began = self._control.now
+            history = self._advance(first, start, min(first + length, self._steps))
+            done, kept_bytes = len(history.offset) - 1, kept_bytes + history.pieces.nbytes
+            blocks.append((first, start, history if kept_bytes < _MOST_KEPT_BYTES else None))
+            first, start = first + done, history.layers(done, done)
+            length = max(1, min(4 * done, int(done * _BLOCK_S / (self._control.now - began + 1e-9))))
+            spent = 1 - self._control.seconds_left / allowed_s if 0 < allowed_s < math.inf else float(not allowed_s)
+            if first < self._steps and spent > max(_PATIENCE, min(1.5 * first / self._steps, 0.999)):
+                raise TimeoutError
+        return blocks
+
+    def _advance(self, first: int, start: History, last: int) -> History:
+        for target, source in zip(self._history, start, strict=True):
+            target[: len(source)] = source
+        return self._history.layers(0, advance(*self._given, self._frontier, self._history, first, last) - first)
