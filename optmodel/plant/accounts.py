@@ -205,7 +205,7 @@ def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
         starts = entries[f"{name}.starts"] = (switches > 0).astype(int)
         entries[f"{name}.stops"] = (switches < 0).astype(int)
         entries["starts"] += starts
-        entries["starts_cost"] += starts * unit.start_cost
+        entries["starts_cost"] += unit.cost_of_starts(starts)
         entries["operation_cost"] += mwh(f"{name}.heat_mw") * plant.values(unit.cost_per_mwh)
     for name, fuel in plant.spec.fuels.items():
         burners = [burner for burner, component in plant.components.items() if component.burns == name]

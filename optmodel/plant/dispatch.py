@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
-
-import pyomo.core as pyo
+from typing import TYPE_CHECKING
 
 from optmodel.economics import years_in
 from optmodel.errors import InputError
@@ -23,17 +22,20 @@ from optmodel.plant.indicators import enter_indicators
 from optmodel.plant.infeasibility import blame_changes, explain_if_proven, explain_infeasibility
 from optmodel.plant.instance import Plant
 from optmodel.plant.marginal import enter_marginal_prices
-from optmodel.plant.model import build_model
+from optmodel.plant.model import state_plant
+from optmodel.plant.problem import Problem
 from optmodel.plant.replay import replay_tanks
 from optmodel.plant.rules.simulation import rule_details
 from optmodel.plant.savings import Case, enter_savings
 from optmodel.plant.schema import DispatchSpec
-from optmodel.plant.search.solve import Problem, best_operation, solve_model, with_cuts_as_caps
+from optmodel.plant.search.solve import best_operation, solve_model, with_cuts_as_caps
 from optmodel.result import Findings, relative_gap
-from optmodel.solvers.as_built import remember
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none
-from optmodel.solvers.outcome import Vector
+from optmodel.solvers.outcome import Outcome, Vector
 from optmodel.solvers.parallel import alongside
+
+if TYPE_CHECKING:
+    import pyomo.core as pyo
 
 RULES = "rules"
 
@@ -48,8 +50,10 @@ class _Answer:
 
 
 def build_dispatch(plant: Plant) -> pyo.ConcreteModel:
+    from optmodel.solvers.algebra.held import hand_over
+
     plant = _with_caps(plant, Control())
-    model = remember(build_model(plant, Control()))
+    model = hand_over(state_plant(plant, Control()))
     model._plant = plant
     return model
 
@@ -105,9 +109,10 @@ def _by_search(
         problem, outcome = solve_model(plant, model, control, plain=method == "milp", recursion=method != "windows")
     except OutOfTime:
         return plant.findings("no_solution", method), None
+    outcome = problem.netted(outcome)
     findings = plant.findings(outcome.status(control.gap), outcome.method)
-    findings.objective = finite_or_none(problem.compiled.sign * outcome.objective)
-    findings.bound = finite_or_none(problem.compiled.sign * outcome.bound)
+    findings.objective = finite_or_none(problem.sign * outcome.objective)
+    findings.bound = finite_or_none(problem.sign * outcome.bound)
     if outcome.infeasible:
         findings.explanation = explain_infeasibility(plant, control) or blame_changes(problem)
     if outcome.values is None:
@@ -117,9 +122,9 @@ def _by_search(
 
 
 def _by_rolling(problem: Problem, today: Future[Today], control: Control) -> tuple[Findings, _Answer | None]:
-    plant, compiled, foresight = problem.plant, problem.compiled, _keys(problem.plant).foresight
+    plant, foresight = problem.plant, _keys(problem.plant).foresight
     run = run_rolling(problem, foresight, control)
-    best = with_perfect_foresight(problem, control)
+    best = problem.netted(with_perfect_foresight(problem, control))
     if isinstance(run, DeadEnd):
         findings = plant.findings("infeasible" if best.infeasible else "no_solution", ROLLING)
         if best.infeasible:
@@ -127,13 +132,14 @@ def _by_rolling(problem: Problem, today: Future[Today], control: Control) -> tup
         else:
             findings.explanation = explain_dead_end(plant, foresight, run)
         return findings, None
-    values, perfect, gap = run.values[: len(compiled.variables)], None, None
-    objective = compiled.matrix.objective(values)
+    values = problem.netted(Outcome(ROLLING, run.values[: len(problem.matrix.cost)])).values
+    assert values is not None
+    objective, perfect, gap = problem.matrix.objective(values), None, None
     if best.values is not None:  # The rolling schedule is open to perfect foresight too.
         perfect = _case(problem, best.values if best.objective < objective else values, "perfect foresight")
         gap = relative_gap(min(best.objective, objective), finite_or_none(best.bound))
     findings = plant.findings("feasible", ROLLING)
-    findings.objective = compiled.sign * objective
+    findings.objective = problem.sign * objective
     case = _audited(findings, problem, values, f"seeing {foresight.look_ahead_h:g} h ahead", control)
     baseline = next(iter(today.result().cases), None)
     findings.details["foresight"] = foresight_details(foresight, run, case, perfect, gap, baseline)
@@ -141,17 +147,17 @@ def _by_rolling(problem: Problem, today: Future[Today], control: Control) -> tup
 
 
 def _case(problem: Problem, values: Vector, way: str) -> Case:
-    """It leaves the values in the model."""
-    problem.compiled.load(values)
-    return Case(case_label(problem.plant, True, way), problem.plant, problem.operation())
+    return Case(case_label(problem.plant, True, way), problem.plant, problem.operation(values))
 
 
 def _audited(findings: Findings, problem: Problem, values: Vector, way: str, control: Control) -> Case:
+    """It leaves the values in a held model."""
     control.report("Auditing")
-    case, cost = _case(problem, values, way), problem.compiled.matrix.objective(values)
+    problem.load(values)
+    case, cost = _case(problem, values, way), problem.matrix.objective(values)
     if problem.has_own_objective:
         findings.details["custom_objective"] = True
-        cost = problem.as_built.matrix.objective(problem.as_built.values())
+        cost = problem.objective_as_built(values)
     findings.audit = audit_schedule(problem.plant, case.schedule, cost)
     return case
 

@@ -102,5 +102,5 @@ def _running_costs(plant: Plant, schedule: pd.DataFrame) -> dict[str, Vector]:
         heat_mw = schedule[f"{name}.heat_mw"].where(lambda mw: mw > _IDLE_MW)
         if heat_mw.notna().any():
             fuel_per_heat = (schedule.get(f"{name}.fuel_mw", 0.0) / heat_mw).to_numpy()
-            costs[name] = fuel_per_heat * plant.fuel_cost_per_mwh(unit) + plant.values(unit.cost_per_mwh)
+            costs[name] = fuel_per_heat * unit.fuel_cost_per_mwh(plant) + plant.values(unit.cost_per_mwh)
     return costs

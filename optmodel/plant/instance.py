@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 from optmodel.inputs.instance import Instance
 from optmodel.inputs.timeline import Timeline
 from optmodel.plant.components.bus import ELECTRICITY
-from optmodel.plant.components.component import Component, Connected
+from optmodel.plant.components.component import Component
+from optmodel.plant.components.context import Member
 from optmodel.plant.components.cooler import Cooler
 from optmodel.plant.components.grid import GRID
+from optmodel.plant.components.own import Unit
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.components.purchase import Purchase
 from optmodel.plant.components.store import Store
@@ -36,7 +38,7 @@ class Plant(Instance):
         """A number or a named series, in every step."""
         return self.series[value] if isinstance(value, str) else np.full(len(self.timeline), float(value))
 
-    def bus_of(self, component: Connected) -> str:
+    def bus_of(self, component: Member) -> str:
         return component.bus or next(iter(self.spec.buses))
 
     def load_on_mw(self, bus: str) -> Vector:
@@ -48,8 +50,11 @@ class Plant(Instance):
         """All heat that is demanded."""
         return sum(map(self.load_on_mw, self.spec.buses), self.values(0))
 
-    def fuel_cost_per_mwh(self, component: Component) -> Vector:
-        return self.spec.fuels[component.burns].cost_per_mwh(self) if component.burns else self.values(0)
+    def needs_standby(self, bus: str) -> NDArray[np.bool_]:
+        """The steps in which a regular unit on the bus is out or derated, or the load exceeds them all."""
+        regular = [unit for unit in self.producers.values() if not unit.standby and self.bus_of(unit) == bus]
+        rated_mw, full_mw = sum(unit.rated_mw(self) for unit in regular), sum(unit.max_mw for unit in regular)
+        return (self.load_on_mw(bus) > full_mw + 1e-9) | (rated_mw < full_mw - 1e-9) | (not regular)
 
     @property
     def components(self) -> dict[str, Component]:
@@ -65,6 +70,10 @@ class Plant(Instance):
     def heat_sources(self) -> dict[str, Component]:
         """The producers, and any other component whose heat counts as produced."""
         return {name: component for name, component in self.components.items() if component.makes_heat}
+
+    @property
+    def has_own_units(self) -> bool:
+        return any(isinstance(unit, Unit) for unit in self.spec.units.values())
 
     @property
     def is_simple(self) -> bool:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated
 
-import pyomo.core as pyo
 from pydantic import Field
 
 from optmodel.inputs.section import Section
-from optmodel.plant.components.component import weighted_sum
-from optmodel.solvers.outcome import Vector
+from optmodel.plant.components.grid import GRID
+from optmodel.solvers.algebra import Block, Expression, Relation, total
 
 if TYPE_CHECKING:
     from optmodel.plant.accounts import Accounts
@@ -19,20 +17,6 @@ if TYPE_CHECKING:
 
 Cap = Annotated[float, Field(ge=0)]
 _ROUNDING = 1e-7
-
-
-@dataclass(frozen=True)
-class Quota:
-    """A sum over all steps of weights times flows, which may not exceed `most`. Weights are by component."""
-
-    key: str
-    most: float
-    heat: Mapping[str, Vector] = field(default_factory=dict)
-    fuel: Mapping[str, Vector] = field(default_factory=dict)
-    on: Mapping[str, Vector] = field(default_factory=dict)
-    start: Mapping[str, float] = field(default_factory=dict)
-    bought: Vector | None = None
-    """Of electricity from the grid. Never negative."""
 
 
 class Limits(Section):
@@ -62,22 +46,40 @@ class Limits(Section):
         caps |= {name: min(cap, caps.get(name, cap)) for name, cap in self.max_fuel_mwh.items()}
         return self.model_copy(update={"max_fuel_mwh": caps, "fuel_cut": {}})
 
-    def quotas(self, plant: Plant) -> Iterator[Quota]:
+    @property
+    def asked(self) -> dict[str, float]:
+        """Each limit that is set, by its key in the model."""
         assert not self.fuel_cut, "Cuts become caps before a plant is solved."
-        hours, fuels = plant.values(plant.timeline.step_h), plant.spec.fuels
+        limits: dict[str, float | None] = {
+            "min_renewable_share": self.min_renewable_share or None,
+            "max_co2_t": self.max_co2_t,
+            **{f"max_fuel_mwh.{name}": cap for name, cap in self.max_fuel_mwh.items()},
+            **{f"max_starts.{name}": cap for name, cap in self.max_starts.items()},
+        }
+        return {key: limit for key, limit in limits.items() if limit is not None}
+
+    def coupling_constraints(self, blocks: Mapping[str, Block], plant: Plant) -> dict[str, Relation]:
+        """A row for each limit that anything counts toward, given the block of each component."""
+        sums = {key: self.sum_under(key, blocks, plant) for key in self.asked}
+        most = self.asked | {"min_renewable_share": 0.0}
+        return {key: amount <= most[key] for key, amount in sums.items() if not amount.is_constant}
+
+    def sum_under(self, key: str, blocks: Mapping[str, Block], plant: Plant) -> Expression:
+        """What a limit caps. For the share, that is the renewable heat that is missing."""
+        kind, _, subject = key.partition(".")
+        if kind == "max_starts":
+            return blocks[subject]["start"].sum()
         burners = {name: unit.burns for name, unit in plant.components.items() if unit.burns}
-        if share := self.min_renewable_share:
-            missing = {name: (share - unit.is_renewable(plant)) * hours for name, unit in plant.heat_sources.items()}
-            yield Quota("min_renewable_share", 0.0, heat=missing)
-        if self.max_co2_t is not None:
-            co2_t = {name: plant.values(fuels[fuel].co2_kg_per_mwh) * hours / 1000 for name, fuel in burners.items()}
-            bought = plant.values(plant.spec.grid.co2_kg_per_mwh) * hours / 1000 if plant.spec.grid else None
-            yield Quota("max_co2_t", self.max_co2_t, fuel=co2_t, bought=bought)
-        for capped, most in self.max_fuel_mwh.items():
-            burnt = {name: hours for name, fuel in burners.items() if fuel == capped}
-            yield Quota(f"max_fuel_mwh.{capped}", most, fuel=burnt)
-        for name, most in self.max_starts.items():
-            yield Quota(f"max_starts.{name}", most, start={name: 1.0})
+        if kind == "max_fuel_mwh":
+            per_h = [blocks[name]["fuel"] for name, fuel in burners.items() if fuel == subject]
+        elif kind == "max_co2_t":
+            flows = [(blocks[name]["fuel"], plant.spec.fuels[fuel].co2_kg_per_mwh) for name, fuel in burners.items()]
+            flows += [(blocks[GRID]["bought"], plant.spec.grid.co2_kg_per_mwh)] if plant.spec.grid else []
+            per_h = [flow_mw * (plant.values(kg_per_mwh) / 1000) for flow_mw, kg_per_mwh in flows]
+        else:
+            share, sources = self.min_renewable_share, plant.heat_sources
+            per_h = [(share - unit.is_renewable(plant)) * blocks[name]["heat"] for name, unit in sources.items()]
+        return total(per_h).sum() * plant.timeline.step_h
 
     def missed_by(self, accounts: Accounts) -> list[str]:
         """Each limit that a schedule breaks, as the rest of a sentence that begins with "it"."""
@@ -91,16 +93,3 @@ class Limits(Section):
             if cap is not None and amount > cap + _ROUNDING * max(cap, 10):
                 missed.append(f"{verb} {amount:,.6g} {what}, above the {cap:,.6g} of [limits]")
         return missed
-
-    def add_to(self, model: pyo.ConcreteModel, plant: Plant) -> None:
-        quotas = {quota.key: quota for quota in self.quotas(plant)}
-
-        @model.Constraint(list(quotas))
-        def limits(_: pyo.Block, key: str) -> Any:
-            quota, blocks = quotas[key], {**model.units, **model.stores}
-            flows = [(weights, blocks[name].heat) for name, weights in quota.heat.items()]
-            flows += [(weights, blocks[name].fuel) for name, weights in quota.fuel.items()]
-            flows += [(plant.values(weight), blocks[name].start) for name, weight in quota.start.items()]
-            flows += [] if quota.bought is None else [(quota.bought, model.grid.bought)]
-            sums = [weighted_sum(weights, flow) for weights, flow in flows if weights.any()]
-            return sum(sums) <= quota.most if sums else pyo.Constraint.Skip

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from optmodel.plant.search.solve import Problem
+from optmodel.plant.components.grid import GRID
+from optmodel.plant.problem import Problem
 from optmodel.result import Findings
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.duals import NUDGE, upward_duals
 from optmodel.solvers.highs import solve_with_switches
@@ -34,12 +35,12 @@ def enter_marginal_prices(findings: Findings, problem: Problem, values: Vector, 
 
 def _prices_per_mwh(problem: Problem, values: Vector, control: Control) -> dict[str, Vector] | None:
     """A balance reads supply = load, so its dual is the cost of one more MW for one step."""
-    compiled, timeline, buses = problem.compiled, problem.plant.timeline, problem.model.buses
-    if np.isnan(values[compiled.matrix.integer]).any():
-        if (completed := solve_with_switches(compiled.matrix, values, control).values) is None:
+    timeline, buses = problem.plant.timeline, Block(problem.stated).blocks("buses")
+    if np.isnan(values[problem.matrix.integer]).any():
+        if (completed := solve_with_switches(problem.matrix, values, control).values) is None:
             return None
         values = completed
-    rows = np.array([compiled.rows_of(bus.balance.values()) for bus in buses.values()])
+    rows = np.array([problem.rows_of(bus, "balance") for bus in buses.values()])
     duals = upward_duals(_with_room_for_more_load(problem), values, rows[rows >= 0], control)
     if duals is None:
         return None
@@ -50,18 +51,18 @@ def _prices_per_mwh(problem: Problem, values: Vector, control: Control) -> dict[
 
 def _with_room_for_more_load(problem: Problem) -> Matrix:
     """The bounds of unmet load and of bought electricity derive from the load, and would rise with it."""
-    model, grid, compiled, as_built = problem.model, problem.plant.spec.grid, problem.compiled, problem.as_built
-    upper = compiled.matrix.upper.copy()
+    blocks, grid, held = problem.blocks, problem.plant.spec.grid, problem.held
+    upper = problem.matrix.upper.copy()
 
-    def lift(variable: Any, most_mw: float | None = None) -> None:
-        columns = compiled.columns_of(variable.values())
-        unchanged = upper[columns] == as_built.matrix.upper[as_built.columns_of(variable.values())]
-        lifted = columns[unchanged & ~np.array([entry.fixed for entry in variable.values()])]
+    def lift(block: Block, name: str, most_mw: float | None = None) -> None:
+        columns = problem.columns_of(block, name)
+        columns = columns[upper[columns] == block.get_variable(name).upper]
+        lifted = [column for column in columns if not (held and held.compiled.variables[column].fixed)]
         upper[lifted] = np.minimum(upper[lifted] + 3 * NUDGE, np.inf if most_mw is None else most_mw)
 
-    for demand in model.demands.values():
-        if demand.component("unmet") is not None:
-            lift(demand.unmet)
+    for name in problem.plant.spec.demands:
+        if "unmet" in blocks[name]:
+            lift(blocks[name], "unmet")
     if grid:
-        lift(model.grid.bought, grid.max_buy_mw)
-    return replace(compiled.matrix, upper=upper)
+        lift(blocks[GRID], "bought", grid.max_buy_mw)
+    return replace(problem.matrix, upper=upper)

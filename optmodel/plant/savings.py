@@ -89,7 +89,7 @@ def _figures(case: Case, baseline: Case) -> dict[str, Any]:
 def _monthly_transitions(case: Case) -> pd.DataFrame:
     """Starts and stops of the boilers for which switching matters."""
     monthly = case.accounts.monthly().set_index("month")
-    names = [name for name, boiler in case.plant.producers.items() if boiler.needs_switch]
+    names = [name for name, boiler in case.plant.producers.items() if boiler.is_committable]
     return pd.DataFrame({name: monthly[f"{name}.starts"] + monthly[f"{name}.stops"] for name in names}, monthly.index)
 
 

@@ -6,13 +6,19 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 
 from pydantic import BaseModel, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from optmodel.inputs.section import KeyFault, suggestion
 from optmodel.inputs.series import Quantity
+from optmodel.solvers.outcome import Vector
+
+
+class HasSeries(Protocol):
+    def values(self, value: float | str) -> Vector:
+        """A number or a named series, in every step."""
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import pytest
 
 import optmodel
 from optmodel.plant.audit import audit_schedule
+from optmodel.plant.problem import Problem
 from optmodel.plant.search import offers, quota, recursion
 from optmodel.plant.search.chain import Path
-from optmodel.plant.search.solve import Problem
 from optmodel.solvers.control import Control
 from tests import plants
 from tests.plants import boiler, column, plant, random_plant, tank
@@ -184,7 +184,7 @@ def test_the_recursion_alone_runs_a_flexible_engine(seed):
     (attempt,) = offers.attempts(instance, gap=0)
     path = recursion.cheapest_path(attempt.chain, lambda done: None)
     problem = Problem.of(instance, None, Control())
-    matrix, values = problem.compiled.matrix, problem.values_of(offers.operation_of(instance, path))
+    matrix, values = problem.matrix, problem.values_of(offers.operation_of(instance, path))
     assert attempt.exact and matrix.admits(values)
     optimum = optmodel.solve(instance, gap=0, method="milp").objective
     assert (matrix.objective(values), path.bound) == pytest.approx((optimum, optimum), abs=1e-3)

@@ -15,9 +15,9 @@ from optmodel.solvers.compiler import compile_linear
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import solve_matrix
 from optmodel.solvers.outcome import Outcome
+from optmodel.solvers.steps import GLOBAL, steps_and_families
 from optmodel.solvers.windows.layout import Layout
 from optmodel.solvers.windows.search import solve_by_windows
-from optmodel.solvers.windows.steps import GLOBAL, steps_of_columns
 from tests.plants import plant, random_plant, tank
 from tests.seeds import seeds
 
@@ -26,7 +26,7 @@ EXACT = Control(gap=0)
 
 def layout_of(model, window_steps):
     compiled = compile_linear(model, EXACT)
-    return Layout.of(compiled.matrix, steps_of_columns(model, compiled, len(model.steps)), window_steps)
+    return Layout.of(compiled.matrix, steps_and_families(compiled.variables, len(model.steps))[0], window_steps)
 
 
 def built(keys):
@@ -129,7 +129,7 @@ def test_steps_are_found_in_any_index():
     model.objective = pyo.Objective(expr=model.size[0])
     compiled = compile_linear(model, EXACT)
     columns = compiled.columns_of([model.flow["b", 7, 1], model.hour[4].x, model.size[2]])
-    assert steps_of_columns(model, compiled, 10)[columns].tolist() == [7, 4, GLOBAL]
+    assert steps_and_families(compiled.variables, 10)[0][columns].tolist() == [7, 4, GLOBAL]
 
 
 def test_an_interrupt_keeps_the_best_so_far():

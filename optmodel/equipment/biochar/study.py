@@ -54,9 +54,9 @@ def solve_biochar(study: Biochar, model: pyo.ConcreteModel | None, method: str, 
         "yields": yield_curves(spec.reactors, spec.fuel.dry_mj_per_kg, *mean_weather(spec.load_curve)),
     }
     _compare_with_baseline(findings, study, choice)
-    if not compiled.has_objective_of(as_built):
+    if not compiled.changes_since(as_built).keeps_objective:
         findings.details["custom_objective"] = True
-    is_free = "custom_objective" not in findings.details and as_built.only_tightens(compiled)
+    is_free = "custom_objective" not in findings.details and as_built.changes_since(compiled).only_tightens
     findings.audit = audit_biochar(spec, findings, is_free)
     return findings
 

@@ -23,7 +23,7 @@ def build_model(intervals: Intervals, control: Control) -> pyo.ConcreteModel:
         for (_, k), passed_kw in model.passed_kw.items():
             passed_kw.setub(float(intervals.passing_kw[k]))
         model.match = pyo.Var(model.pairs, within=pyo.Binary)
-        _add_switches(model, intervals, control)
+        _add_commitmentes(model, intervals, control)
         _add_fewest_partners(model, intervals)
         model.objective = pyo.Objective(expr=sum(model.match.values()))
     return model
@@ -81,7 +81,7 @@ def add_transshipment(
         return model.duty_kw[h, c] >= intervals.required_kw[h, c]
 
 
-def _add_switches(model: pyo.ConcreteModel, intervals: Intervals, control: Control) -> None:
+def _add_commitmentes(model: pyo.ConcreteModel, intervals: Intervals, control: Control) -> None:
     """Heat needs a match. A limit for each part between pinches is tighter than one for all.
 
     sum(transfer[h, c, k] for k in part) <= most[h, c, part] * match[h, c]

@@ -13,6 +13,7 @@ from optmodel.hen.matches.instance import Match
 from optmodel.hen.matches.intervals import Intervals
 from optmodel.hen.matches.proposals import Transfers
 from optmodel.solvers.as_built import now_and_as_built
+from optmodel.solvers.changes import Changes
 from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import solve_with_switches
@@ -35,12 +36,12 @@ class Problem:
     def counts_matches(self) -> bool:
         """Whether the objective is still the count, and whole."""
         matrix = self.compiled.matrix
-        return self.compiled.has_objective_of(self.as_built) and bool(matrix.integer[matrix.cost != 0].all())
+        return self._changes.keeps_objective and bool(matrix.integer[matrix.cost != 0].all())
 
     @property
     def is_bounded_by_instance(self) -> bool:
         """Whether a bound that was proven for the instance holds for the model."""
-        return self.compiled is self.as_built or (self.counts_matches and self.compiled.only_tightens(self.as_built))
+        return self.compiled is self.as_built or (self.counts_matches and self._changes.only_tightens)
 
     def open_and_kept(self) -> tuple[list[Match], set[Match]]:
         """The matches that the model allows, and those of them that it demands."""
@@ -90,6 +91,10 @@ class Problem:
         for variable, kw in ((model.passed_kw, passed_kw), (model.skipped_kw, skipped_kw)):
             values[self.compiled.columns_of(variable.values())] = [kw[name][k] for name, k in variable]
         return values
+
+    @cached_property
+    def _changes(self) -> Changes:
+        return self.compiled.changes_since(self.as_built)
 
     @cached_property
     def _match_columns(self) -> dict[Match, int]:

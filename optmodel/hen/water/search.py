@@ -64,7 +64,7 @@ class Problem:
     @property
     def frees_heat(self) -> bool:
         """Whether that is still the objective."""
-        return self.compiled.has_objective_of(self.as_built)
+        return self.compiled.changes_since(self.as_built).keeps_objective
 
     @property
     def counts(self) -> range:
@@ -77,7 +77,7 @@ class Problem:
         compiled, tanks_c = self.compiled, best_tanks_c(self.system, count)
         matrix = compiled.matrix.with_fixed(compiled.columns_of([self.model.tank_count]), np.array([float(count)]))
         freed_kw, best = self.system.freed_kw(tanks_c), Outcome(METHOD)
-        if self.frees_heat and compiled.only_tightens(self.as_built):
+        if self.frees_heat and compiled.changes_since(self.as_built).only_tightens:
             best = Outcome(METHOD, bound=-freed_kw if freed_kw >= 0 else math.inf)
         if best.infeasible:
             return best

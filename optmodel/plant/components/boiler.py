@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault
-from optmodel.plant.components.component import Decisions, Relation
+from optmodel.plant.components.component import Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.components.efficiency import BEST_EFFICIENCY, EfficiencyMap, PartLoadPoint, along_curve
-from optmodel.plant.components.producer import Conversion, Producer, Terms
+from optmodel.plant.components.producer import Conversion, Producer
 from optmodel.plant.varying import Varies
+from optmodel.solvers.algebra import Block, Expression, constant, total
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 
 class Boiler(Producer):
@@ -59,8 +56,8 @@ class Boiler(Producer):
         return self
 
     @property
-    def needs_switch(self) -> bool:
-        return super().needs_switch or self.has_curve
+    def is_committable(self) -> bool:
+        return super().is_committable or self.has_curve
 
     def resized(self, size: float) -> Self:
         resized = super().resized(size)
@@ -89,7 +86,7 @@ class Boiler(Producer):
         points_mw = (share * self.max_mw for share in self._load_shares)
         return [self.min_mw, *(mw for mw in points_mw if mw > self.min_mw + 1e-9)]
 
-    def fuel_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
+    def fuel_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         """The fuel that it burns for this heat while it is on."""
         if self.efficiency is not None:
             return heat_mw / plant.values(self.efficiency)
@@ -102,43 +99,34 @@ class Boiler(Producer):
         part = np.minimum(heat_mw / self.min_mw, 1) if self.min_mw else 1
         return along_curve(np.maximum(heat_mw, self.min_mw), points_mw, points_mw[:, None] / efficiencies) * part
 
-    def _add_conversion(self, block: pyo.Block, plant: Plant) -> Conversion:
+    def _add_conversion(self, block: Block, plant: Context) -> Conversion:
         if self.has_curve:
-            return Conversion(self._add_curve(block, plant), [])
+            return Conversion(self._add_curve(block, plant), constant(plant.values(0)))
         return super()._add_conversion(block, plant)
 
-    def _add_curve(self, block: pyo.Block, plant: Plant) -> Terms:
-        """Add the segments, and return the fuel use as factors of variables."""
-        steps, widths_mw = plant.timeline.steps, np.diff(self.corners_mw()).tolist()
+    def _add_curve(self, block: Block, plant: Context) -> Expression:
+        """Add the segments, and return the fuel use."""
+        on, widths_mw = block["on"], np.diff(self.corners_mw()).tolist()
+        heats, reached = [], [on]
+        for k, segment in block.add_blocks("segment", range(len(widths_mw))).items():
+            heats.append(segment.variable("heat", upper=widths_mw[k]))
+            if k:
+                reached.append(segment.binary("reached"))
+        block.constraint("heat_of_segments", block["heat"] == self.min_mw * on + total(heats))
+        block.constraints("empty_until_reached", {k: heat <= widths_mw[k] * reached[k] for k, heat in enumerate(heats)})
+        block.constraints(
+            "full_before_the_next", {k: heat >= widths_mw[k] * reached[k + 1] for k, heat in enumerate(heats[:-1])}
+        )
         fuel_at = [self.fuel_mw(plant.values(mw), plant) for mw in self.corners_mw()]
-        segments = block.segment = pyo.Block(range(len(widths_mw)))
-        for k, segment in segments.items():
-            segment.heat = pyo.Var(steps, bounds=(0.0, widths_mw[k]))
-            if k:
-                segment.reached = pyo.Var(steps, domain=pyo.Binary)
+        above_minimum = (heat * ((fuel_at[k + 1] - fuel_at[k]) / widths_mw[k]) for k, heat in enumerate(heats))
+        return on * fuel_at[0] + total(above_minimum)
 
-        @block.Constraint(steps)
-        def heat_of_segments(_: pyo.Block, t: int) -> Relation:
-            return block.heat[t] == self.min_mw * block.on[t] + sum(part.heat[t] for part in segments.values())
+    def completed(self, decisions: Decisions) -> Decisions:
+        segments = {}
+        for k, (low_mw, high_mw) in enumerate(pairwise(self.corners_mw() if self.has_curve else [])):
+            segments[f"segment[{k}].heat"] = np.clip(decisions["heat"] - low_mw, 0, high_mw - low_mw)
+            segments[f"segment[{k}].reached"] = (decisions["heat"] > low_mw).astype(float)
+        return super().completed(decisions) | segments
 
-        @block.Constraint(range(len(widths_mw)), steps)
-        def empty_until_reached(_: pyo.Block, k: int, t: int) -> Relation:
-            return segments[k].heat[t] - widths_mw[k] * (segments[k].reached[t] if k else block.on[t]) <= 0
-
-        @block.Constraint(range(len(widths_mw) - 1), steps)
-        def full_before_the_next(_: pyo.Block, k: int, t: int) -> Relation:
-            return segments[k].heat[t] - widths_mw[k] * segments[k + 1].reached[t] >= 0
-
-        above_minimum = [((fuel_at[k + 1] - fuel_at[k]) / widths_mw[k], part.heat) for k, part in segments.items()]
-        return [(fuel_at[0], block.on), *above_minimum]
-
-    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
-        yield from super().assignments(block, decisions, plant)
-        corners_mw = self.corners_mw() if self.has_curve else []
-        for k, (low_mw, high_mw) in enumerate(pairwise(corners_mw)):
-            yield block.segment[k].heat, np.clip(decisions["heat"] - low_mw, 0, high_mw - low_mw)
-            if k:
-                yield block.segment[k].reached, (decisions["heat"] > low_mw).astype(float)
-
-    def _converted(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def _converted(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {"fuel_mw": self.fuel_mw(decisions["heat"], plant) * decisions["on"]}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from optmodel.inputs.section import Section
+from optmodel.solvers.algebra import Expression, total
 from optmodel.solvers.outcome import Vector
 
 ELECTRICITY = "electricity"
@@ -23,25 +22,18 @@ class Bus(Section):
     pressure_bar: float | None = Field(None, gt=0, lt=220, description="Of a steam header, absolute.")
 
 
-class Term(NamedTuple):
-    """factors[t] * flow[t]. A flow is a Pyomo variable or expression by step, or a list of numbers."""
-
-    factors: Sequence[float]
-    flow: Any
-
-
 class Balance:
     """Collects, for each bus, what is supplied and drawn. The two are equal in every step."""
 
     def __init__(self, steps: int) -> None:
         self._steps = steps
-        self.terms: defaultdict[str, list[Term]] = defaultdict(list)
+        self.flows_mw: dict[str, list[Expression | Vector]] = {}
 
-    def supply(self, bus: str, flow: Any, factor: float | Vector = 1.0) -> None:
-        self.terms[bus].append(Term(np.broadcast_to(factor, self._steps).tolist(), flow))
+    def supply(self, bus: str, flow_mw: Expression | Vector) -> None:
+        self.flows_mw.setdefault(bus, []).append(flow_mw)
 
-    def draw(self, bus: str, flow: Any, factor: float | Vector = 1.0) -> None:
-        self.supply(bus, flow, -factor)
+    def draw(self, bus: str, flow_mw: Expression | Vector) -> None:
+        self.supply(bus, -flow_mw)
 
-    def surplus_mw(self, bus: str, t: int) -> Any:
-        return sum(factors[t] * flow[t] for factors, flow in self.terms[bus])
+    def surplus_mw(self, bus: str) -> Expression:
+        return total([np.zeros(self._steps), *self.flows_mw.get(bus, ())])

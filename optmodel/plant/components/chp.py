@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations_with_replacement, product
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault, Section
-from optmodel.plant.components.component import Decisions, Megawatts, Relation
+from optmodel.plant.components.component import Decisions, Megawatts
+from optmodel.plant.components.context import Context
 from optmodel.plant.components.producer import Conversion, Mode, Producer
 from optmodel.plant.varying import Varies
+from optmodel.solvers.algebra import Block, Expression, total
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 
 class Corner(Section):
@@ -69,8 +67,8 @@ class Chp(Producer):
         return self.fuel
 
     @property
-    def needs_switch(self) -> bool:
-        return super().needs_switch or bool(self.region or self.tail_mw)
+    def is_committable(self) -> bool:
+        return super().is_committable or bool(self.region or self.tail_mw)
 
     @property
     def follows_heat(self) -> bool:
@@ -80,11 +78,11 @@ class Chp(Producer):
         idle = {"efficiency": 1.0, "power_to_heat": 0.0, "bypass": False, "tail_mw": 0.0, "region": None}
         return super().resized(size).model_copy(update={} if size else idle)
 
-    def fuel_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
+    def fuel_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         """In the fixed ratio."""
         return heat_mw / plant.values(self.efficiency or 1)
 
-    def electricity_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
+    def electricity_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         return heat_mw * plant.values(self.power_to_heat or 0)
 
     def corners_mw(self) -> list[float]:
@@ -95,7 +93,7 @@ class Chp(Producer):
         least_mw, most_mw = max(self.min_mw, heats_mw[0]), min(self.max_mw, heats_mw[-1])
         return [least_mw, *(mw for mw in heats_mw if least_mw < mw < most_mw), most_mw]
 
-    def modes(self, heat_mw: Vector, plant: Plant) -> list[Mode]:
+    def modes(self, heat_mw: Vector, plant: Context) -> list[Mode]:
         if self.region:
             return list(_modes_within(self.region, heat_mw))
         most_mw = {"bypassed": self.electricity_mw(heat_mw, plant)} if self.bypass else {}
@@ -107,42 +105,25 @@ class Chp(Producer):
             modes.append(Mode(converted["fuel_mw"], converted["power_mw"], decisions))
         return modes
 
-    def _add_conversion(self, block: pyo.Block, plant: Plant) -> Conversion:
+    def _add_conversion(self, block: Block, plant: Context) -> Conversion:
         if self.region:
-            return self._add_region(block, plant, self.region)
-        conversion, steps = super()._add_conversion(block, plant), plant.timeline.steps
+            return _add_region(block, self.region)
+        fuel_mw, power_mw = super()._add_conversion(block, plant)
         if self.bypass:
             ratio = plant.values(self.power_to_heat or 0)
-            block.bypassed = pyo.Var(steps, bounds=(0.0, self.max_mw * float(ratio.max())))
-            block.bypass_limit = pyo.Constraint(steps, rule=lambda b, t: b.bypassed[t] <= float(ratio[t]) * b.heat[t])
-            conversion.fuel_mw.append((self._fuel_per_bypassed(plant), block.bypassed))
-            conversion.electricity_mw.append((plant.values(-1), block.bypassed))
+            bypassed = block.variable("bypassed", upper=self.max_mw * float(ratio.max()))
+            block.constraint("bypass_limit", bypassed <= block["heat"] * ratio)
+            fuel_mw, power_mw = fuel_mw + bypassed * self._fuel_per_bypassed(plant), power_mw - bypassed
         if self.tail_mw:
-            block.tail = pyo.Var(steps, bounds=(0.0, self.tail_mw))
-            block.tail_limit = pyo.Constraint(steps, rule=lambda b, t: b.tail[t] <= self.tail_mw * b.on[t])
-            conversion.fuel_mw.append((plant.values(1 / self.tail_efficiency), block.tail))
-            conversion.electricity_mw.append((plant.values(1), block.tail))
-        return conversion
+            tail = block.variable("tail", upper=self.tail_mw)
+            block.constraint("tail_limit", tail <= self.tail_mw * block["on"])
+            fuel_mw, power_mw = fuel_mw + tail / self.tail_efficiency, power_mw + tail
+        return Conversion(fuel_mw, power_mw)
 
-    def _fuel_per_bypassed(self, plant: Plant) -> Vector:
+    def _fuel_per_bypassed(self, plant: Context) -> Vector:
         return -self.fuel_mw(1 / (1 + plant.values(self.power_to_heat or 0)), plant)
 
-    def _add_region(self, block: pyo.Block, plant: Plant, region: list[Corner]) -> Conversion:
-        steps, corners = plant.timeline.steps, range(len(region))
-        block.corner = pyo.Block(corners)
-        for corner in block.corner.values():
-            corner.weight = pyo.Var(steps, bounds=(0.0, 1.0))
-        block.power = pyo.Var(steps, bounds=(0.0, max(corner.power_mw for corner in region)))
-        block.burnt = pyo.Var(steps, bounds=(0.0, max(corner.fuel_mw for corner in region)))
-        means = {"heat_mw": block.heat, "power_mw": block.power, "fuel_mw": block.burnt, "on": block.on}
-
-        @block.Constraint(list(means), steps)
-        def within_region(_: pyo.Block, key: str, t: int) -> Relation:
-            return means[key][t] == sum(getattr(region[k], key, 1.0) * block.corner[k].weight[t] for k in corners)
-
-        return Conversion([(plant.values(1), block.burnt)], [(plant.values(1), block.power)])
-
-    def _converted(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def _converted(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         if self.region:
             return {"fuel_mw": decisions["burnt"], "power_mw": decisions["power"]}
         heat_mw, nothing = decisions["heat"] * decisions["on"], np.zeros_like(decisions["heat"])
@@ -152,6 +133,19 @@ class Chp(Producer):
         own = {"bypassed_mw": bypassed_mw} if self.bypass else {}
         own |= {"tail_mw": tail_mw} if self.tail_mw else {}
         return {"fuel_mw": fuel_mw + tail_mw / self.tail_efficiency, "power_mw": power_mw + tail_mw, **own}
+
+
+def _add_region(block: Block, region: list[Corner]) -> Conversion:
+    weights = [each.variable("weight", upper=1) for each in block.add_blocks("corner", range(len(region))).values()]
+    power = block.variable("power", upper=max(corner.power_mw for corner in region))
+    burnt = block.variable("burnt", upper=max(corner.fuel_mw for corner in region))
+
+    def mean_of(key: str) -> Expression:
+        return total(getattr(corner, key, 1.0) * weight for corner, weight in zip(region, weights, strict=True))
+
+    means = {"heat_mw": block["heat"], "power_mw": power, "fuel_mw": burnt, "on": block["on"]}
+    block.constraints("within_region", {key: mean == mean_of(key) for key, mean in means.items()})
+    return Conversion(burnt, power)
 
 
 def _modes_within(region: list[Corner], heat_mw: Vector) -> Iterator[Mode]:

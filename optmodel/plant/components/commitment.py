@@ -1,29 +1,25 @@
-"""The rules of a unit that is switched on and off: load range, starts, minimum times and ramps."""
+"""Unit commitment: load range, starts, minimum times and ramps."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.inputs.timeline import Timeline
-from optmodel.plant.components.component import MOST_MW, Decisions, Relation
+from optmodel.plant.components.component import MOST_MW, Decisions
 from optmodel.plant.components.purchase import SIZE, Purchase
+from optmodel.solvers.algebra import Block, Expression, constant
 from optmodel.solvers.outcome import Vector
 
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
-
-# Beyond this many steps a window is the difference of two running totals, so that rows stay short.
-_LONGEST_SUMMED_WINDOW = 24
+# Beyond this many terms, the starts in a window are the difference of two running totals.
+_MOST_SUMMED_STARTS = 6_000_000
 
 
-class SwitchedUnit(Purchase):
-    """The keys that all such units share. Loads are heat output."""
+class CommittableUnit(Purchase):
+    """The keys of a unit that can be switched on and off. Loads are heat output."""
 
     makes_heat = True
     size_key = "max_mw"
@@ -58,7 +54,7 @@ class SwitchedUnit(Purchase):
         return self
 
     @property
-    def needs_switch(self) -> bool:
+    def is_committable(self) -> bool:
         """Whether being on means more than giving heat."""
         return bool(self.min_mw or self.start_cost or self.min_up_h or self.min_down_h)
 
@@ -70,9 +66,14 @@ class SwitchedUnit(Purchase):
         if size:
             return self.model_copy(update={"max_mw": size, "min_mw": self.min_share * size or self.min_mw})
         idle = {
-            key: field.default for key, field in SwitchedUnit.model_fields.items() if key not in Purchase.model_fields
+            key: field.default
+            for key, field in CommittableUnit.model_fields.items()
+            if key not in Purchase.model_fields
         }
         return self.model_copy(update=idle | {"max_mw": 0.0})
+
+    def cost_of_starts(self, starts: Vector) -> Vector:
+        return self.start_cost * starts
 
     def up_steps(self, timeline: Timeline) -> int:
         return _window_steps(timeline, self.min_up_h)
@@ -87,20 +88,18 @@ class SwitchedUnit(Purchase):
         least_h = self.min_up_h if self.initial_on else self.min_down_h
         return min(timeline.steps_covering(least_h - self.initial_h), len(timeline))
 
-    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
-        yield from super().assignments(block, decisions, plant)
-        if "on" in decisions:
-            starts = np.maximum(np.diff(decisions["on"], prepend=self.initial_on), 0)
-            yield block.start, starts
-            if block.component("starts_so_far") is not None:
-                yield block.starts_so_far, starts.cumsum()
+    def completed(self, decisions: Decisions) -> Decisions:
+        if "on" not in decisions:
+            return decisions
+        starts = np.maximum(np.diff(decisions["on"], prepend=self.initial_on), 0)
+        return decisions | {"start": starts, "starts_so_far": starts.cumsum()}
 
 
 def _window_steps(timeline: Timeline, hours: float) -> int:
     return min(max(timeline.steps_covering(hours), 1), len(timeline))
 
 
-def add_switch(block: pyo.Block, unit: SwitchedUnit, timeline: Timeline, available_mw: Vector) -> None:
+def add_commitment(block: Block, unit: CommittableUnit, timeline: Timeline, available_mw: Vector) -> None:
     """Add `on` and `start` to a block that has `heat`.
 
     min_mw * on[t] <= heat[t] <= available_mw[t] * on[t]
@@ -108,37 +107,18 @@ def add_switch(block: pyo.Block, unit: SwitchedUnit, timeline: Timeline, availab
 
     With the minimum times, which last at least a step, `start` is whole wherever `on` is.
     """
-    heat, most_mw = block.heat, available_mw.tolist()
-    held = unit.held_steps(timeline)
-
-    def on_bounds(_: pyo.Block, t: int) -> tuple[int, int]:
-        must_run, must_rest = t < held and unit.initial_on, t < held and not unit.initial_on
-        return int(must_run), int(most_mw[t] > 0 and not must_rest)
-
-    on = block.on = pyo.Var(timeline.steps, domain=pyo.Binary, bounds=on_bounds)
-    start = block.start = pyo.Var(timeline.steps, bounds=(0.0, 1.0))
-    was_on = _with_history(on, unit)
-
-    @block.Constraint(timeline.steps)
-    def maximum_load(_: pyo.Block, t: int) -> Relation:
-        return heat[t] - most_mw[t] * on[t] <= 0
-
-    @block.Constraint(timeline.steps if unit.min_mw else [])
-    def minimum_load(_: pyo.Block, t: int) -> Relation:
-        return heat[t] - unit.min_mw * on[t] >= 0
-
-    @block.Constraint(timeline.steps)
-    def starting(_: pyo.Block, t: int) -> Relation:
-        return start[t] - on[t] + was_on(t - 1) >= 0
-
+    is_held = np.arange(len(timeline)) < unit.held_steps(timeline)
+    must_run, must_rest = is_held & unit.initial_on, is_held & (not unit.initial_on)
+    heat = block["heat"]
+    on = block.binary("on", lower=must_run.astype(float), upper=((available_mw > 0) & ~must_rest).astype(float))
+    start = block.variable("start", upper=1)
+    block.constraint("maximum_load", heat <= available_mw * on)
+    block.constraint("minimum_load", heat >= unit.min_mw * on, where=unit.min_mw > 0)
+    block.constraint("starting", start >= on - on.before(unit.initial_on))
     _add_minimum_times(block, unit, timeline)
 
 
-def _with_history(on: pyo.Var, unit: SwitchedUnit) -> Callable[[int], Any]:
-    return lambda t: on[t] if t >= 0 else float(unit.initial_on)
-
-
-def _add_minimum_times(block: pyo.Block, unit: SwitchedUnit, timeline: Timeline) -> None:
+def _add_minimum_times(block: Block, unit: CommittableUnit, timeline: Timeline) -> None:
     """A unit started within the last `up` steps is still on; one that was on `down` steps ago has not started.
 
     sum(start[s] for s in (t - up, t])   <= on[t]
@@ -146,30 +126,21 @@ def _add_minimum_times(block: pyo.Block, unit: SwitchedUnit, timeline: Timeline)
 
     Summing starts gives the convex hull (Rajan and Takriti, 2005); summing `on` does not.
     """
-    on, start, was_on = block.on, block.start, _with_history(block.on, unit)
+    on, start = block["on"], block["start"]
     up, down = unit.up_steps(timeline), unit.down_steps(timeline)
-    if max(up, down) > _LONGEST_SUMMED_WINDOW:
-        total = block.starts_so_far = pyo.Var(timeline.steps, bounds=(0.0, len(timeline)))
+    longest_summed = _MOST_SUMMED_STARTS // len(timeline)
+    if max(up, down) > longest_summed:
+        so_far = block.variable("starts_so_far", upper=len(timeline))
+        block.constraint("counting_starts", so_far == so_far.before(0) + start)
 
-        @block.Constraint(timeline.steps)
-        def counting_starts(_: pyo.Block, t: int) -> Relation:
-            return total[t] - start[t] - (total[t - 1] if t else 0.0) == 0
+    def recent_starts(window: int) -> Expression:
+        return start.sum_of_last(window) if window <= longest_summed else so_far - so_far.before(0, window)
 
-    def recent_starts(t: int, window: int) -> Any:
-        if window > _LONGEST_SUMMED_WINDOW:
-            return total[t] - (total[t - window] if t >= window else 0.0)
-        return sum(start[s] for s in range(max(t - window + 1, 0), t + 1))
-
-    @block.Constraint(timeline.steps)
-    def minimum_up_time(_: pyo.Block, t: int) -> Relation:
-        return recent_starts(t, up) - on[t] <= 0
-
-    @block.Constraint(timeline.steps)
-    def minimum_down_time(_: pyo.Block, t: int) -> Relation:
-        return recent_starts(t, down) + was_on(t - down) <= 1
+    block.constraint("minimum_up_time", recent_starts(up) <= on)
+    block.constraint("minimum_down_time", recent_starts(down) + on.before(unit.initial_on, down) <= 1)
 
 
-def add_ramps(block: pyo.Block, unit: SwitchedUnit, timeline: Timeline) -> None:
+def add_ramps(block: Block, unit: CommittableUnit, timeline: Timeline) -> None:
     """Output moves by at most `ramp` a step. A start goes to, and a stop comes from, max(min_mw, ramp).
 
     With above[t] = heat[t] - min_mw * on[t] and edge = max(min_mw, ramp) - min_mw - ramp:
@@ -179,32 +150,23 @@ def add_ramps(block: pyo.Block, unit: SwitchedUnit, timeline: Timeline) -> None:
 
     These are the two-period facets of Damci-Kurt et al. (2016).
     """
-    switched = block.component("on") is not None
-    was_on = _with_history(block.on, unit) if switched else lambda _: 1.0
-    first = 1 if unit.initial_on and unit.initial_mw is None else 0
-
-    def above(t: int) -> Any:
-        heat = block.heat[t] if t >= 0 else unit.initial_mw or 0.0
-        return heat - unit.min_mw * was_on(t)
-
-    def start(t: int) -> Any:
-        return block.start[t] if switched else 0.0
+    if unit.ramp_up_mw_per_h is None and unit.ramp_down_mw_per_h is None:
+        return
+    if unit.is_committable:
+        on, was_on, start = block["on"], block["on"].before(unit.initial_on), block["start"]
+    else:
+        on, was_on, start = constant(1), constant(1), constant(0)
+    heat, stop = block["heat"], start - on + was_on
+    rise_mw = heat - heat.before(unit.initial_mw or 0) - unit.min_mw * (on - was_on)
+    has_past = np.arange(len(timeline)) >= (unit.initial_on and unit.initial_mw is None)
 
     def ramp_and_edge_mw(mw_per_h: float) -> tuple[float, float]:
         ramp = min(mw_per_h * timeline.step_h, unit.max_mw)
         return ramp, max(unit.min_mw, ramp) - unit.min_mw - ramp
 
     if unit.ramp_up_mw_per_h is not None:
-        rise, start_edge = ramp_and_edge_mw(unit.ramp_up_mw_per_h)
-
-        @block.Constraint(timeline.steps[first:])
-        def ramp_up(_: pyo.Block, t: int) -> Relation:
-            return above(t) - above(t - 1) <= rise * was_on(t) + start_edge * start(t)
-
+        ramp, edge = ramp_and_edge_mw(unit.ramp_up_mw_per_h)
+        block.constraint("ramp_up", rise_mw <= ramp * on + edge * start, where=has_past)
     if unit.ramp_down_mw_per_h is not None:
-        fall, stop_edge = ramp_and_edge_mw(unit.ramp_down_mw_per_h)
-
-        @block.Constraint(timeline.steps[first:])
-        def ramp_down(_: pyo.Block, t: int) -> Relation:
-            stop = start(t) - was_on(t) + was_on(t - 1)
-            return above(t - 1) - above(t) <= fall * was_on(t - 1) + stop_edge * stop
+        ramp, edge = ramp_and_edge_mw(unit.ramp_down_mw_per_h)
+        block.constraint("ramp_down", -rise_mw <= ramp * was_on + edge * stop, where=has_past)

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.plant.components.bus import ELECTRICITY, Balance
-from optmodel.plant.components.component import MOST_MW, Connected, Decisions, Megawatts, Relation, variable_up_to
+from optmodel.plant.components.component import MOST_MW, Connected, Decisions, Megawatts
+from optmodel.plant.components.context import Context
 from optmodel.plant.varying import Share
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 
 class Converter(Connected):
@@ -24,11 +22,11 @@ class Converter(Connected):
     availability: Share = Field(1.0, description="Share of `max_input_mw` that it can take.")
     max_input_mw: Megawatts = Field(MOST_MW, description="The most that it draws.")
 
-    def _add_input(self, block: pyo.Block, plant: Plant, balance: Balance, heat_per_input: float) -> None:
-        block.input = variable_up_to(self.max_input_mw * plant.values(self.availability))
-        block.cost = pyo.Expression(expr=0.0)
-        balance.draw(self.from_bus, block.input)
-        balance.supply(plant.bus_of(self), block.input, heat_per_input)
+    def _add_input(self, block: Block, plant: Context, balance: Balance, heat_per_input: float) -> None:
+        drawn = block.variable("input", upper=self.max_input_mw * plant.values(self.availability))
+        block.expression("cost", 0.0)
+        balance.draw(self.from_bus, drawn)
+        balance.supply(plant.bus_of(self), heat_per_input * drawn)
 
 
 class Valve(Converter):
@@ -37,10 +35,10 @@ class Valve(Converter):
     type: Literal["valve", "condenser"]
     efficiency: float = Field(1.0, gt=0, le=1, description="The share of the heat that arrives.")
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
         self._add_input(block, plant, balance, self.efficiency)
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {"input_mw": decisions["input"], "heat_mw": self.efficiency * decisions["input"]}
 
 
@@ -72,22 +70,16 @@ class Turbine(Converter):
     def heat_per_input(self) -> float:
         return 0.0 if self.condensing else 1 - self.power_per_input / self.generator_efficiency
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
         self._add_input(block, plant, balance, self.heat_per_input)
-        balance.supply(ELECTRICITY, block.input, self.power_per_input)
-        if not self.min_input_mw:
-            return
-        block.on = pyo.Var(plant.timeline.steps, domain=pyo.Binary)
+        steam = block["input"]
+        balance.supply(ELECTRICITY, self.power_per_input * steam)
+        if self.min_input_mw:
+            on = block.binary("on")
+            block.constraint("minimum_load", steam >= self.min_input_mw * on)
+            block.constraint("maximum_load", steam <= self.max_input_mw * on)
 
-        @block.Constraint(plant.timeline.steps)
-        def minimum_load(_: pyo.Block, t: int) -> Relation:
-            return block.input[t] >= self.min_input_mw * block.on[t]
-
-        @block.Constraint(plant.timeline.steps)
-        def maximum_load(_: pyo.Block, t: int) -> Relation:
-            return block.input[t] <= self.max_input_mw * block.on[t]
-
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         input_mw = decisions["input"]
         return {
             "input_mw": input_mw,

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
-import pyomo.core as pyo
 from pydantic import Field
 
 from optmodel.plant.components.bus import Balance
-from optmodel.plant.components.component import MOST_MW, Connected, Decisions, weighted_sum
+from optmodel.plant.components.component import MOST_MW, Connected, Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.varying import Varies
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 
 class Cooler(Connected):
@@ -29,11 +27,10 @@ class Cooler(Connected):
         0.0, description="Cost of dumping heat, such as fan power."
     )
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
-        block.dumped = pyo.Var(plant.timeline.steps, bounds=(0.0, self.max_mw))
-        costs = plant.values(self.price_per_mwh) * plant.timeline.step_h
-        block.cost = pyo.Expression(expr=weighted_sum(costs, block.dumped))
-        balance.draw(plant.bus_of(self), block.dumped)
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
+        dumped = block.variable("dumped", upper=self.max_mw)
+        block.expression("cost", (dumped * plant.values(self.price_per_mwh)).sum() * plant.timeline.step_h)
+        balance.draw(plant.bus_of(self), dumped)
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {"dumped_mw": decisions["dumped"]}

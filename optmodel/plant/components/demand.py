@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import pyomo.core as pyo
 from pydantic import Field
 
 from optmodel.plant.components.bus import Balance
-from optmodel.plant.components.component import Connected, Decisions, variable_up_to, weighted_sum
+from optmodel.plant.components.component import Connected, Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.varying import Load, Varies
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 
 class Demand(Connected):
@@ -28,15 +26,16 @@ class Demand(Connected):
         None, description="Allows load to go unmet, at this price."
     )
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
         load_mw = plant.values(self.load_mw)
-        balance.draw(plant.bus_of(self), load_mw.tolist())
-        block.cost = pyo.Expression(expr=0.0)
-        if self.unmet_price_per_mwh is not None:
-            block.unmet = variable_up_to(load_mw)
-            block.cost = weighted_sum(plant.values(self.unmet_price_per_mwh) * plant.timeline.step_h, block.unmet)
-            balance.supply(plant.bus_of(self), block.unmet)
+        balance.draw(plant.bus_of(self), load_mw)
+        if self.unmet_price_per_mwh is None:
+            block.expression("cost", 0.0)
+            return
+        unmet = block.variable("unmet", upper=load_mw)
+        block.expression("cost", (unmet * plant.values(self.unmet_price_per_mwh)).sum() * plant.timeline.step_h)
+        balance.supply(plant.bus_of(self), unmet)
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         unmet = {} if self.unmet_price_per_mwh is None else {"unmet_mw": decisions["unmet"]}
         return {"load_mw": plant.values(self.load_mw), **unmet}

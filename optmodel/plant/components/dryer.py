@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import drying, wood
 from optmodel.plant.components.bus import Balance
-from optmodel.plant.components.component import Decisions, Relation
+from optmodel.plant.components.component import Decisions
+from optmodel.plant.components.context import Context, Surroundings
 from optmodel.plant.components.purchase import SIZE
 from optmodel.plant.components.store import Store
+from optmodel.solvers.algebra import Block, Expression, total
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
-    from optmodel.plant.schema import PlantSpec
 
 
 class BeltDryer(Store):
@@ -79,45 +76,37 @@ class BeltDryer(Store):
     def smallest_size(self) -> float:
         return 0.0
 
-    def boilers(self, spec: PlantSpec) -> list[str]:
+    def boilers(self, spec: Surroundings) -> list[str]:
         first = next(iter(spec.buses))
         burners = {name: unit for name, unit in spec.units.items() if unit.burns == self.dries and unit.makes_heat}
         return [name for name, unit in burners.items() if (unit.bus or first) == (self.bus or first)]
 
-    def misfit(self, spec: PlantSpec) -> str | None:
+    def misfit(self, spec: Surroundings) -> str | None:
         if self.boilers(spec):
             return None
         return f'dries names "{self.dries}", which no boiler on its bus burns. Check the fuel and the bus.'
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
-        steps, hours, boost = plant.timeline.steps, plant.timeline.step_h, self.boost
-        boilers = [block.model().units[name] for name in self.boilers(plant.spec)]
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
+        hours, units = plant.timeline.step_h, Block(block.model).blocks("units")
         most_mw = min(self.belt_mw, math.inf if self.max_charge_mw is None else self.max_charge_mw)
-        level = block.level = pyo.Var(steps, bounds=(0.0, self.full_mwh))
-        charge = block.charge = pyo.Var(steps, bounds=(0.0, most_mw))
-        discharge = block.discharge = pyo.Var(steps, bounds=(0.0, self.max_discharge_mw))
-        block.cost = pyo.Expression(expr=0.0)
+        level = block.variable("level", upper=self.full_mwh)
+        charge = block.variable("charge", upper=most_mw)
+        discharge = block.variable("discharge", upper=self.max_discharge_mw)
+        block.expression("cost", 0.0)
         balance.draw(self.from_bus or plant.bus_of(self), charge)
         balance.supply(plant.bus_of(self), discharge)
+        kept = self.retention(hours) * level.before(self.initial_mwh)
+        block.constraint("energy_balance", level == kept + hours * (self.efficiency * charge - discharge))
+        boilers_mw = total(units[name]["heat"] for name in self.boilers(plant.spec))
+        block.constraint("fuel_flow", discharge <= self.boost * boilers_mw)
+        self._add_final_level(block)
 
-        @block.Constraint(steps)
-        def energy_balance(_: pyo.Block, t: int) -> Relation:
-            kept = self.retention(hours) * (level[t - 1] if t else self.initial_mwh)
-            return level[t] - kept - hours * self.efficiency * charge[t] + hours * discharge[t] == 0
+    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
+        charge = block.get_variable("charge")
+        charge.upper[:] = math.inf if self.max_charge_mw is None else self.max_charge_mw
+        block.constraint("within_size", charge <= self.belt_mw / self.area_m2 * size)
 
-        @block.Constraint(steps)
-        def fuel_flow(_: pyo.Block, t: int) -> Relation:
-            return discharge[t] - sum(boost * boiler.heat[t] for boiler in boilers) <= 0
-
-        if self.least_final_mwh:
-            block.final_level = pyo.Constraint(expr=level[steps[-1]] >= self.least_final_mwh)
-
-    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
-        charge, mw_per_m2 = block.charge, self.belt_mw / self.area_m2
-        charge.setub(self.max_charge_mw)
-        block.within_size = pyo.Constraint(list(charge), rule=lambda _, t: charge[t] <= mw_per_m2 * size)
-
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {
             "charge_mw": decisions["charge"],
             "discharge_mw": decisions["discharge"],

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.plant.components.component import Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.varying import Varies
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 Temperature = Annotated[float | str | None, Varies("temperature", -100, 300)]
 
@@ -26,15 +24,15 @@ class ElectricUnit(Producer):
     renewable: bool = Field(False, description="Whether its heat counts toward the renewable share.")
 
     @abstractmethod
-    def heat_per_electricity(self, plant: Plant) -> Vector: ...
+    def heat_per_electricity(self, plant: Context) -> Vector: ...
 
-    def is_renewable(self, plant: Plant) -> bool:
+    def is_renewable(self, plant: Context) -> bool:
         return self.renewable
 
-    def electricity_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
+    def electricity_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         return -heat_mw / self.heat_per_electricity(plant)
 
-    def _converted(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def _converted(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {"electricity_mw": -self.electricity_mw(decisions["heat"] * decisions["on"], plant)}
 
 
@@ -47,7 +45,7 @@ class ElectricBoiler(ElectricUnit):
     type: Literal["electric_boiler"]
     efficiency: float = Field(0.99, ge=0.01, le=1, description="Heat per electricity.")
 
-    def heat_per_electricity(self, plant: Plant) -> Vector:
+    def heat_per_electricity(self, plant: Context) -> Vector:
         return plant.values(self.efficiency)
 
 
@@ -75,7 +73,7 @@ class HeatPump(ElectricUnit):
             raise KeyFault("cop", "is missing. Add it, or both source_c and sink_c.")
         return self
 
-    def heat_per_electricity(self, plant: Plant) -> Vector:
+    def heat_per_electricity(self, plant: Context) -> Vector:
         if self.cop is not None:
             return plant.values(self.cop)
         source_c, sink_c = plant.values(self.source_c or 0), plant.values(self.sink_c or 0)

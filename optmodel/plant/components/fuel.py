@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from optmodel.inputs.money import Rate
 from optmodel.inputs.section import KeyFault
 from optmodel.inputs.wood import WETTEST, Chips
-from optmodel.plant.varying import Varies
+from optmodel.plant.varying import HasSeries, Varies
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 _PRICE_KEYS = ("price_per_mwh", "price_per_t", "price_per_loose_m3")
 
@@ -51,22 +48,22 @@ class Fuel(Chips):
     def price_key(self) -> str:
         return next(key for key in _PRICE_KEYS if getattr(self, key) is not None)
 
-    def paid_per_mwh(self, plant: Plant) -> Vector:
+    def paid_per_mwh(self, plant: HasSeries) -> Vector:
         """Whichever way the fuel is priced."""
         price = plant.values(getattr(self, self.price_key))
         if self.price_per_mwh is not None:
             return price
         return price * self.amounts_per_mwh(plant)["mass_t" if self.price_per_t is not None else "loose_m3"]
 
-    def amounts_per_mwh(self, plant: Plant) -> dict[str, Vector]:
+    def amounts_per_mwh(self, plant: HasSeries) -> dict[str, Vector]:
         """`mass_t` and `loose_m3`, if the moisture is known."""
         if self.moisture is None:
             return {}
         moisture = plant.values(self.moisture)
         return {"mass_t": 1 / self.mwh_per_t(moisture), "loose_m3": 1 / self.mwh_per_loose_m3(moisture)}
 
-    def co2_cost_per_mwh(self, plant: Plant) -> Vector:
+    def co2_cost_per_mwh(self, plant: HasSeries) -> Vector:
         return plant.values(self.co2_kg_per_mwh) / 1000 * plant.values(self.co2_price_per_t)
 
-    def cost_per_mwh(self, plant: Plant) -> Vector:
+    def cost_per_mwh(self, plant: HasSeries) -> Vector:
         return self.paid_per_mwh(plant) + self.co2_cost_per_mwh(plant)

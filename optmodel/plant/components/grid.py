@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import numpy as np
-import pyomo.core as pyo
 from pydantic import Field
 
-from optmodel.plant.components.bus import ELECTRICITY, Balance, Term
-from optmodel.plant.components.component import MOST_MW, Component, Decisions, Relation, variable_up_to, weighted_sum
+from optmodel.plant.components.bus import ELECTRICITY, Balance
+from optmodel.plant.components.component import MOST_MW, Component, Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.varying import EnergyPrice, Varies
+from optmodel.solvers.algebra import Block, constant
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 GRID = "grid"
 """Its name in the model and in the schedule."""
@@ -38,43 +35,31 @@ class Grid(Component):
         0.0, description="CO2 of what is bought. What is sold earns no credit."
     )
 
-    def prices_per_mwh(self, plant: Plant) -> tuple[Vector, Vector]:
+    def prices_per_mwh(self, plant: Context) -> tuple[Vector, Vector]:
         """Of a surplus and of a deficit."""
         paid = plant.values(self.buy_price_per_mwh) + plant.values(self.buy_fee_per_mwh)
         return plant.values(self.sell_price_per_mwh), paid
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
         """It comes last, so that the balance tells how much the site can make and use."""
         (earned, paid), hours = self.prices_per_mwh(plant), plant.timeline.step_h
-        ranges_mw = [_range_mw(term) for term in balance.terms[ELECTRICITY]]
-        least_mw, most_mw = np.sum([np.zeros((2, len(paid))), *ranges_mw], axis=0)
-        most_bought_mw = np.clip(-least_mw, 0, self.max_buy_mw)
-        most_sold_mw = np.clip(most_mw, 0, self.max_sell_mw)
-        bought, sold = block.bought, block.sold = variable_up_to(most_bought_mw), variable_up_to(most_sold_mw)
-        balance.supply(ELECTRICITY, bought)
-        balance.draw(ELECTRICITY, sold)
-        block.cost = pyo.Expression(expr=weighted_sum(paid * hours, bought) - weighted_sum(earned * hours, sold))
-        tempting = np.flatnonzero((earned > paid) & (most_bought_mw > 0) & (most_sold_mw > 0)).tolist()
-        if tempting:
-            block.selling = pyo.Var(plant.timeline.steps, domain=pyo.Binary)
-
-        @block.Constraint(tempting)
-        def buys_or(_: pyo.Block, t: int) -> Relation:
-            return bought[t] <= float(most_bought_mw[t]) * (1 - block.selling[t])
-
-        @block.Constraint(tempting)
-        def sells(_: pyo.Block, t: int) -> Relation:
-            return sold[t] <= float(most_sold_mw[t]) * block.selling[t]
+        least_mw, most_mw = block.model.range_of(balance.surplus_mw(ELECTRICITY), far=MOST_MW)
+        bought = block.variable("bought", upper=np.clip(-least_mw, 0, self.max_buy_mw))
+        sold = block.variable("sold", upper=np.clip(most_mw, 0, self.max_sell_mw))
+        balance.supply(ELECTRICITY, bought - sold)
+        block.expression("cost", (bought * paid - sold * earned).sum() * hours)
+        tempting = (earned > paid) & (bought.upper > 0) & (sold.upper > 0)
+        selling = block.binary("selling") if tempting.any() else constant(0)
+        block.constraint("buys_or", bought <= (1 - selling) * bought.upper, where=tempting)
+        block.constraint("sells", sold <= selling * sold.upper, where=tempting)
 
     def decisions_for(self, surplus_mw: Vector) -> Decisions:
         return {"bought": np.maximum(-surplus_mw, 0), "sold": np.maximum(surplus_mw, 0)}
 
-    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
-        yield from super().assignments(block, decisions, plant)
-        if decisions and "selling" not in decisions and block.component("selling") is not None:
-            yield block.selling, (decisions["sold"] > 0).astype(float)
+    def completed(self, decisions: Decisions) -> Decisions:
+        return {"selling": (decisions["sold"] > 0).astype(float)} | decisions if decisions else {}
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         net = self.decisions_for(decisions["sold"] - decisions["bought"])
         earned, paid = self.prices_per_mwh(plant)
         return {
@@ -83,14 +68,3 @@ class Grid(Component):
             "buy_price_per_mwh": paid,
             "sell_price_per_mwh": earned,
         }
-
-
-def _range_mw(term: Term) -> Any:
-    """The least and the most that a term adds in each step."""
-    if isinstance(term.flow, list):
-        bounds = np.array([term.flow, term.flow])
-    elif term.flow.ctype is pyo.Var:
-        bounds = np.array([entry.bounds for entry in term.flow.values()], dtype=float).T
-    else:
-        bounds = np.full((2, len(term.factors)), np.nan)
-    return np.sort(np.where(np.isnan(bounds), [[-MOST_MW], [MOST_MW]], bounds) * term.factors, axis=0)

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import numpy as np
 import pandas as pd
-import pyomo.core as pyo
 from pydantic import ValidatorFunctionWrapHandler
 
 from optmodel.errors import InputError
 from optmodel.plant.components.bus import ELECTRICITY, Balance
 from optmodel.plant.components.component import Connected, Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.varying import Varies
+from optmodel.solvers.algebra import Block, total
 from optmodel.solvers.outcome import Vector
 
 if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
+    import pyomo.core as pyo
 
 Varying = Annotated[float | str, Varies("number")]
 """The type of a key that takes a number or the name of a series."""
@@ -68,43 +69,48 @@ class Unit(Connected):
     def burns(self) -> str | None:
         return getattr(self, "fuel", None)
 
-    def is_renewable(self, plant: Plant) -> bool:
+    def is_renewable(self, plant: Context) -> bool:
         return super().is_renewable(plant) if self.burns else getattr(self, "renewable", False)
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
-        steps = plant.timeline.steps
-        self.build(block, _horizon(plant))
-        self._check_block(block, plant)
-        implied = ["heat", *["input"] * (not self.makes_heat), *["fuel"] * bool(self.burns)]
-        for name in (name for name in implied if block.component(name) is None):
-            block.add_component(name, pyo.Expression(steps, rule=lambda *_: 0.0))
-        balance.supply(plant.bus_of(self), block.heat)
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
+        from optmodel.solvers.algebra.native import state_in_pyomo
+
+        def write(native: pyo.Block) -> None:
+            self.build(native, _horizon(plant))
+            self._check_block(native, plant)
+
+        state_in_pyomo(block, write, shared=(*_FLOWS, "extra_cost"))
+        for name in self._implied_flows:
+            if name not in block:
+                block.expression(name, plant.values(0))
+        balance.supply(plant.bus_of(self), block["heat"])
         source = getattr(self, "from_bus", None) or plant.bus_of(self)
         for name, bus, sign in (("input", source, -1), ("power", ELECTRICITY, 1), ("electricity", ELECTRICITY, -1)):
-            if (flow := block.component(name)) is not None:
-                balance.supply(bus, flow, sign)
-        fuel_cost = (plant.fuel_cost_per_mwh(self) * plant.timeline.step_h).tolist()
-        cost = sum(fuel_cost[t] * block.fuel[t] for t in steps) if self.burns else 0.0
-        block.cost = pyo.Expression(expr=cost + sum((block.component("extra_cost") or {}).values()))
+            if name in block:
+                balance.supply(bus, sign * block[name])
+        prices = {"fuel": self.fuel_cost_per_mwh(plant) * plant.timeline.step_h, "extra_cost": plant.values(1)}
+        block.expression("cost", total(block[name] * price for name, price in prices.items() if name in block).sum())
 
-    def read(self, block: pyo.Block) -> Decisions:
-        expressions = (
-            each for each in block.component_objects(pyo.Expression, descend_into=False) if each.is_indexed()
-        )
-        values = {each.local_name: np.array([pyo.value(e) for e in each.values()], dtype=float) for each in expressions}
-        return super().read(block) | values
+    def read(self, block: Block, values: Vector) -> Decisions:
+        """From Pyomo, which must hold the solution: only it can evaluate whatever else the unit has named."""
+        from optmodel.solvers.algebra.native import values_in_pyomo
 
-    def assignments(self, block: pyo.Block, decisions: Decisions, plant: Plant) -> Iterator[tuple[pyo.Var, Vector]]:
-        return (pair for pair in super().assignments(block, decisions, plant) if pair[0].ctype is pyo.Var)
+        found = values_in_pyomo(block)
+        return found | {name: np.zeros(block.model.step_count) for name in self._implied_flows if name not in found}
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    @property
+    def _implied_flows(self) -> list[str]:
+        """Those that are 0 unless it states them."""
+        return ["heat", *["input"] * (not self.makes_heat), *["fuel"] * bool(self.burns)]
+
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         by_step = {name: own for name, own in decisions.items() if len(own) == len(plant.timeline) and "." not in name}
         return {f"{name}_mw" if name in _FLOWS else name: values for name, values in by_step.items()}
 
-    def own_rules(self, columns: pd.DataFrame, plant: Plant) -> list[str]:
+    def own_rules(self, columns: pd.DataFrame, plant: Context) -> list[str]:
         return list(self.check(columns, _horizon(plant)))
 
-    def _check_block(self, block: pyo.Block, plant: Plant) -> None:
+    def _check_block(self, block: pyo.Block, plant: Context) -> None:
         needs = {
             "fuel": (self.burns, "a key fuel: str"),
             "input": (not self.makes_heat, "a key from_bus: str"),
@@ -130,6 +136,6 @@ def own_or_built_in(keys: Any, built_in: ValidatorFunctionWrapHandler) -> Any:
     return unit
 
 
-def _horizon(plant: Plant) -> Horizon:
+def _horizon(plant: Context) -> Horizon:
     timeline = plant.timeline
     return Horizon(timeline.steps, timeline.step_h, timeline.starts, lambda value: plant.values(value).copy())

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated, Literal, Self
 
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault, suggestion
 from optmodel.physics.phase_change import MATERIALS
 from optmodel.plant.components.purchase import SIZE
 from optmodel.plant.components.store import Store
+from optmodel.solvers.algebra import Block, Expression
 
 
 class PhaseChangeStore(Store):
@@ -53,11 +54,11 @@ class PhaseChangeStore(Store):
     def resized(self, size: float) -> Self:
         return super().resized(size).model_copy(update={"max_discharge_mw": self.discharge_mw_per_m3 * size})
 
-    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
-        super().follow_size(block, size)
-        flow, mw_per_m3 = block.net_charge, self.discharge_mw_per_m3
-        flow.setlb(None)
-        block.conduction = pyo.Constraint(list(flow), rule=lambda _, t: -flow[t] <= mw_per_m3 * size)
+    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
+        super().follow_size(block, size, step_h)
+        net_charge = block.get_variable("net_charge")
+        net_charge.lower[:] = -math.inf
+        block.constraint("conduction", -net_charge <= self.discharge_mw_per_m3 * size)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -4,31 +4,26 @@ from __future__ import annotations
 
 from datetime import date, datetime
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pyomo.core as pyo
 from pydantic import Field
 
 from optmodel.inputs.section import Section
 from optmodel.plant.components.bus import ELECTRICITY, Balance
-from optmodel.plant.components.commitment import SwitchedUnit, add_ramps, add_switch
-from optmodel.plant.components.component import Decisions, Relation, variable_up_to, weighted_sum
+from optmodel.plant.components.commitment import CommittableUnit, add_commitment, add_ramps
+from optmodel.plant.components.component import Decisions
+from optmodel.plant.components.context import Context
 from optmodel.plant.varying import EnergyPrice, Share
+from optmodel.solvers.algebra import Block, Expression
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
-
-Terms = list[tuple[Vector, pyo.Var]]
-"""In each step, the sum of factor[t] * variable[t]."""
 
 _IDLE_MW = 1e-6
 
 
 class Conversion(NamedTuple):
-    fuel_mw: Terms
-    electricity_mw: Terms
+    fuel_mw: Expression
+    electricity_mw: Expression
     """Made; what is used is negative."""
 
 
@@ -48,7 +43,7 @@ class Outage(Section):
     end: datetime | date = Field(description="When it is over (exclusive).")
 
 
-class Producer(SwitchedUnit):
+class Producer(CommittableUnit):
     """cost = sum((fuel_cost[t] * fuel[t] + cost_per_mwh[t] * heat[t]) * hours + start_cost * start[t])
 
     By default fuel and electricity are in proportion to the heat. A `constant` unit has heat[t] = level.
@@ -78,90 +73,72 @@ class Producer(SwitchedUnit):
         """The outputs between which its least cost is linear in the heat, whatever the prices."""
         return [self.min_mw, self.max_mw]
 
-    def fuel_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
+    def fuel_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         """What it burns for this heat while it is on."""
         return 0 * heat_mw
 
-    def electricity_mw(self, heat_mw: Vector, plant: Plant) -> Vector:
+    def electricity_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         """What it makes with this heat; what it uses is negative."""
         return 0 * heat_mw
 
-    def modes(self, heat_mw: Vector, plant: Plant) -> list[Mode]:
+    def modes(self, heat_mw: Vector, plant: Context) -> list[Mode]:
         """The extreme ways to give this heat while it is on. It can run at any mix of them, and in no other way."""
         return [Mode(self.fuel_mw(heat_mw, plant), self.electricity_mw(heat_mw, plant), {})]
 
     def resized(self, size: float) -> Self:
         return super().resized(size).model_copy(update={"constant": self.constant and bool(size)})
 
-    def rated_mw(self, plant: Plant) -> Vector:
+    def rated_mw(self, plant: Context) -> Vector:
         """What the unit is fit to give in each step."""
         rated_mw = self._fit_mw(plant)
         for outage in self.maintenance:
             rated_mw[plant.steps_within(outage.start, outage.end)] = 0
         return np.where(rated_mw < self.min_mw - 1e-9, 0, np.maximum(rated_mw, self.min_mw))
 
-    def available_mw(self, plant: Plant) -> Vector:
+    def available_mw(self, plant: Context) -> Vector:
         """What it may give in each step."""
-        if not self.standby:
-            return self.rated_mw(plant)
-        bus = plant.bus_of(self)
-        regular = [unit for unit in plant.producers.values() if not unit.standby and plant.bus_of(unit) == bus]
-        rated_mw, full_mw = sum(unit.rated_mw(plant) for unit in regular), sum(unit.max_mw for unit in regular)
-        needed = (rated_mw < full_mw - 1e-9) | (plant.load_on_mw(bus) > full_mw + 1e-9) | (not regular)
-        return np.where(needed, self.rated_mw(plant), 0)
+        rated_mw = self.rated_mw(plant)
+        return rated_mw * plant.needs_standby(plant.bus_of(self)) if self.standby else rated_mw
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
         timeline, available_mw = plant.timeline, self.available_mw(plant)
-        block.heat = variable_up_to(available_mw)
-        balance.supply(plant.bus_of(self), block.heat)
-        switch = partial(add_switch, unit=self, timeline=timeline, available_mw=available_mw)
-        if self.needs_switch:
-            switch(block)
+        heat = block.variable("heat", upper=available_mw)
+        balance.supply(plant.bus_of(self), heat)
+        commit = partial(add_commitment, unit=self, timeline=timeline, available_mw=available_mw)
+        if self.is_committable:
+            commit(block)
         else:
-            block.add_on_first_use(("on", "start"), switch)
+            block.on_first_use(("on", "start"), commit)
         add_ramps(block, self, timeline)
         if self.constant:
             _hold_constant(block, available_mw)
 
         fuel_mw, electricity_mw = self._add_conversion(block, plant)
-        for name, terms in (("fuel", fuel_mw), ("electricity", electricity_mw)):
-            block.add_on_first_use((name,), partial(_add_sum, name=name, terms=terms))
-        for factor, variable in electricity_mw:
-            balance.supply(ELECTRICITY, variable, factor)
-        fuel_cost = plant.fuel_cost_per_mwh(self) * timeline.step_h
-        costs = [weighted_sum(fuel_cost * factor, variable) for factor, variable in fuel_mw]
-        costs.append(weighted_sum(plant.values(self.cost_per_mwh) * timeline.step_h, block.heat))
-        if self.start_cost:
-            costs.append(weighted_sum(plant.values(self.start_cost), block.start))
-        block.cost = pyo.Expression(expr=sum(costs))
+        for name, flow_mw in (("fuel", fuel_mw), ("electricity", electricity_mw)):
+            block.on_first_use((name,), partial(Block.expression, name=name, definition=flow_mw))
+        if not electricity_mw.is_constant:
+            balance.supply(ELECTRICITY, electricity_mw)
+        cost_per_h = fuel_mw * self.fuel_cost_per_mwh(plant) + heat * plant.values(self.cost_per_mwh)
+        start_costs = self.start_cost * block["start"] if self.start_cost else 0.0
+        block.expression("cost", (cost_per_h * timeline.step_h + start_costs).sum())
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Any]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Any]:
         on = decisions.get("on", decisions["heat"] > _IDLE_MW).astype(int)
         return {"heat_mw": decisions["heat"] * on, "on": on, **self._converted(decisions | {"on": on}, plant)}
 
-    def _fit_mw(self, plant: Plant) -> Vector:
+    def _fit_mw(self, plant: Context) -> Vector:
         return self.max_mw * plant.values(self.availability)
 
-    def _add_conversion(self, block: pyo.Block, plant: Plant) -> Conversion:
+    def _add_conversion(self, block: Block, plant: Context) -> Conversion:
         factors = self.fuel_mw(plant.values(1), plant), self.electricity_mw(plant.values(1), plant)
-        return Conversion(*([(factor, block.heat)] if factor.any() else [] for factor in factors))
+        return Conversion(*((block["heat"] * factor).without_zeros() for factor in factors))
 
-    def _converted(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def _converted(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         """The columns of fuel and electricity."""
         return {}
 
 
-def _hold_constant(block: pyo.Block, available_mw: Vector) -> None:
-    running = np.flatnonzero(available_mw).tolist()
-    block.level = pyo.Var(bounds=(0.0, min(available_mw[running].tolist(), default=0.0)))
-
-    @block.Constraint(running)
-    def constant_output(_: pyo.Block, t: int) -> Relation:
-        return block.heat[t] - block.level == 0
-
-
-def _add_sum(block: pyo.Block, name: str, terms: Terms) -> None:
-    def rule(_: pyo.Block, t: int) -> Any:
-        return sum(float(factor[t]) * variable[t] for factor, variable in terms)
-
-    block.add_component(name, pyo.Expression(block.heat.index_set(), rule=rule))
+def _hold_constant(block: Block, available_mw: Vector) -> None:
+    is_running = available_mw > 0
+    level = block.scalar("level", upper=min(available_mw[is_running].tolist(), default=0.0))
+    block.constraint("constant_output", block["heat"] == level, where=is_running)

@@ -4,27 +4,24 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import tank
 from optmodel.plant.components.bus import Balance
-from optmodel.plant.components.component import MOST_MW, Decisions, Relation
+from optmodel.plant.components.component import MOST_MW, Decisions
+from optmodel.plant.components.context import Context, Surroundings
 from optmodel.plant.components.purchase import SIZE, Purchase
+from optmodel.solvers.algebra import Block, Expression
 from optmodel.solvers.outcome import Vector
 
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
-    from optmodel.plant.schema import PlantSpec
 
-
-def negated(limit_mw: float | None) -> float | None:
-    return None if limit_mw is None else -limit_mw
+def negated(limit_mw: float | None) -> float:
+    return -math.inf if limit_mw is None else -limit_mw
 
 
 class Store(Purchase):
@@ -84,7 +81,7 @@ class Store(Purchase):
     def retention(self, hours: float) -> float:
         return float((1 - self.hourly_loss) ** hours)
 
-    def misfit(self, spec: PlantSpec) -> str | None:
+    def misfit(self, spec: Surroundings) -> str | None:
         """Why it cannot work in this plant, as a sentence that begins with one of its keys."""
         bus = self.bus or next(iter(spec.buses))
         source, sink = spec.buses[self.from_bus or bus], spec.buses[bus]
@@ -93,53 +90,49 @@ class Store(Purchase):
             return f'from_bus is "{self.from_bus}", but a store cannot lift heat to "{bus}". Swap its from_bus and bus.'
         return None
 
-    def add_to(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
-        steps, hours = plant.timeline.steps, plant.timeline.step_h
-        retention, standing_mwh = self.retention(hours), self.standing_loss_mw * hours
-        level = block.level = pyo.Var(steps, bounds=(0.0, self.full_mwh))
-        net_charge = block.net_charge = pyo.Var(steps, bounds=(negated(self.discharge_limit_mw), self.max_charge_mw))
-        block.cost = pyo.Expression(expr=0.0)
+    def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
+        hours = plant.timeline.step_h
+        level = block.variable("level", upper=self.full_mwh)
+        net_charge = block.variable("net_charge", negated(self.discharge_limit_mw), self.max_charge_mw)
+        block.expression("cost", 0.0)
         if self.from_bus in (None, plant.bus_of(self)):
             balance.draw(plant.bus_of(self), net_charge)
         else:
             self._add_two_ways(block, plant, balance)
+        kept = self.retention(hours) * level.before(self.initial_mwh)
+        block.constraint("energy_balance", level - kept - hours * net_charge == -self.standing_loss_mw * hours)
+        self._add_final_level(block)
 
-        @block.Constraint(steps)
-        def energy_balance(_: pyo.Block, t: int) -> Relation:
-            before = level[t - 1] if t else self.initial_mwh
-            return level[t] - retention * before - hours * net_charge[t] == -standing_mwh
-
+    def _add_final_level(self, block: Block) -> None:
         if self.least_final_mwh:
-            block.final_level = pyo.Constraint(expr=level[steps[-1]] >= self.least_final_mwh)
+            block.constraint("final_level", block["level"][-1] >= self.least_final_mwh)
 
-    def _add_two_ways(self, block: pyo.Block, plant: Plant, balance: Balance) -> None:
+    def _add_two_ways(self, block: Block, plant: Context, balance: Balance) -> None:
         assert self.from_bus
-        steps, filling_mw = plant.timeline.steps, self.full_mwh / plant.timeline.step_h + self.standing_loss_mw
+        filling_mw = self.full_mwh / plant.timeline.step_h + self.standing_loss_mw
         most_in_mw, most_out_mw = (
             filling_mw if mw is None else min(mw, filling_mw) for mw in (self.max_charge_mw, self.discharge_limit_mw)
         )
-        charge = block.charge = pyo.Var(steps, bounds=(0.0, None))
-        discharge = block.discharge = pyo.Var(steps, bounds=(0.0, None))
-        charging = block.charging = pyo.Var(steps, domain=pyo.Binary)
+        charge, discharge, charging = block.variable("charge"), block.variable("discharge"), block.binary("charging")
         balance.draw(self.from_bus, charge)
         balance.supply(plant.bus_of(self), discharge)
-        block.net_flow = pyo.Constraint(steps, rule=lambda _, t: block.net_charge[t] == charge[t] - discharge[t])
-        block.way_in = pyo.Constraint(steps, rule=lambda _, t: charge[t] <= most_in_mw * charging[t])
-        block.way_out = pyo.Constraint(steps, rule=lambda _, t: discharge[t] <= most_out_mw * (1 - charging[t]))
+        block.constraint("net_flow", block["net_charge"] == charge - discharge)
+        block.constraint("way_in", charge <= most_in_mw * charging)
+        block.constraint("way_out", discharge <= most_out_mw * (1 - charging))
 
-    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
+    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
         """Let a variable take the place of its size in the block. What is not linear in it is exact at its own size."""
-        mwh_per_size = self.full_mwh / self.size
-        block.level.setub(None)
-        block.within_size = pyo.Constraint(list(block.level), rule=lambda _, t: block.level[t] <= mwh_per_size * size)
+        level = block.get_variable("level")
+        level.upper[:] = math.inf
+        block.constraint("within_size", level <= self.full_mwh / self.size * size)
 
-    def decisions_for(self, level_mwh: Vector, plant: Plant) -> Decisions:
+    def decisions_for(self, level_mwh: Vector, plant: Context) -> Decisions:
         """The decisions that give these levels."""
         hours, level_mwh = plant.timeline.step_h, np.clip(level_mwh, 0, self.full_mwh)
         kept_mwh = self.retention(hours) * np.append(self.initial_mwh, level_mwh[:-1])
         return {"level": level_mwh, "net_charge": (level_mwh - kept_mwh) / hours}
 
-    def columns(self, decisions: Decisions, plant: Plant) -> dict[str, Vector]:
+    def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {
             "charge_mw": np.maximum(decisions["net_charge"], 0),
             "discharge_mw": np.maximum(-decisions["net_charge"], 0),

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
-import pyomo.core as pyo
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import steam, tank
+from optmodel.plant.components.context import Surroundings
 from optmodel.plant.components.purchase import SIZE
 from optmodel.plant.components.store import Store, negated
-
-if TYPE_CHECKING:
-    from optmodel.plant.schema import PlantSpec
+from optmodel.solvers.algebra import Block, Expression
 
 Pressure = Annotated[float, Field(ge=steam.LOWEST_BAR, le=steam.HIGHEST_BAR)]
 
@@ -60,13 +58,12 @@ class Vessel(Store):
         empty_c, full_c = self.empty_and_full_c
         return self.volume_m3 and -math.expm1(-self.wall_mw_per_k * (full_c - empty_c) / self.full_mwh)
 
-    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
-        super().follow_size(block, size)
-        further_mwh = self.standing_loss_mw * pyo.value(block.model().step_h) * (self._area_ratio(size) - 1)
-        for balance in block.energy_balance.values():
-            balance.set_value(balance.body + further_mwh == balance.upper)
+    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
+        super().follow_size(block, size, step_h)
+        further_mwh = self.standing_loss_mw * step_h * (self._area_ratio(size) - 1)
+        block.get_constraint("energy_balance").add_to_body(further_mwh)
 
-    def _area_ratio(self, size: pyo.Var) -> pyo.Expression:
+    def _area_ratio(self, size: Expression) -> Expression:
         """The tangent of (size / volume)^(2/3)."""
         return (1 + 2 * size / self.volume_m3) / 3
 
@@ -102,7 +99,7 @@ class SteamAccumulator(Vessel):
     def discharge_limit_mw(self) -> float:
         return min(self.dry_steam_mw, math.inf if self.max_discharge_mw is None else self.max_discharge_mw)
 
-    def misfit(self, spec: PlantSpec) -> str | None:
+    def misfit(self, spec: Surroundings) -> str | None:
         bus = self.bus or next(iter(spec.buses))
         source = self.from_bus or bus
         source_bar, sink_bar = spec.buses[source].pressure_bar, spec.buses[bus].pressure_bar
@@ -112,11 +109,11 @@ class SteamAccumulator(Vessel):
             return f'empty_bar ({self.empty_bar:g}) is below the {sink_bar:g} bar of "{bus}", which it feeds. Raise it.'
         return super().misfit(spec)
 
-    def follow_size(self, block: pyo.Block, size: pyo.Var) -> None:
-        super().follow_size(block, size)
-        flow, most_mw = block.net_charge, self.dry_steam_mw * self._area_ratio(size)
-        flow.setlb(negated(self.max_discharge_mw))
-        block.dry_steam = pyo.Constraint(list(flow), rule=lambda _, t: -flow[t] <= most_mw)
+    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
+        super().follow_size(block, size, step_h)
+        net_charge = block.get_variable("net_charge")
+        net_charge.lower[:] = negated(self.max_discharge_mw)
+        block.constraint("dry_steam", -net_charge <= self.dry_steam_mw * self._area_ratio(size))
 
     @model_validator(mode="after")
     def _check(self) -> Self:

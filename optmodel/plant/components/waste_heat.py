@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from optmodel.plant.components.context import Context
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.varying import Varies
 from optmodel.solvers.outcome import Vector
-
-if TYPE_CHECKING:
-    from optmodel.plant.instance import Plant
 
 
 class WasteHeat(Producer):
@@ -27,10 +25,10 @@ class WasteHeat(Producer):
     )
     renewable: bool = Field(False, description="Whether its heat counts toward the renewable share.")
 
-    def is_renewable(self, plant: Plant) -> bool:
+    def is_renewable(self, plant: Context) -> bool:
         return self.renewable
 
-    def _fit_mw(self, plant: Plant) -> Vector:
+    def _fit_mw(self, plant: Context) -> Vector:
         return np.minimum(
             super()._fit_mw(plant), plant.values(self.max_mw if self.source_mw is None else self.source_mw)
         )

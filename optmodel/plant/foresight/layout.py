@@ -1,4 +1,4 @@
-"""Lay a plant's compiled model out in time, with its budgets, its final levels and its forecasts."""
+"""Lay a plant's matrix out in time, with its budgets, its final levels and its forecasts."""
 
 from __future__ import annotations
 
@@ -10,29 +10,26 @@ import numpy as np
 from optmodel.plant.foresight.course import Aim, Course, Refill
 from optmodel.plant.foresight.forecast import as_forecast, with_forecast
 from optmodel.plant.foresight.keys import Foresight
-from optmodel.plant.search.solve import Problem
+from optmodel.plant.problem import Problem
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.control import Control
-from optmodel.solvers.matrix import Indices
 from optmodel.solvers.windows.layout import Layout, Mask
-from optmodel.solvers.windows.steps import steps_of_columns
 
 
 def lay_out(problem: Problem, foresight: Foresight, control: Control) -> Course:
-    plant, compiled = problem.plant, problem.compiled
-    steps = steps_of_columns(problem.model, compiled, len(plant.timeline))
-    layout = Layout.of(compiled.matrix, steps, foresight.look_ahead_steps(plant.timeline))
-    everywhere = np.ones(len(compiled.constraints), dtype=bool)
-    finals = [row for store in problem.model.stores.values() if (row := store.component("final_level")) is not None]
-    added = [] if compiled is problem.as_built else compiled.added_since(problem.as_built)
-    is_users_sum = _among(problem, added) & (layout.first < layout.last)
-    is_shared = _among(problem, [*problem.model.limits.values(), *finals]) | is_users_sum
+    plant, matrix = problem.plant, problem.matrix
+    layout = Layout.of(matrix, problem.steps, foresight.look_ahead_steps(plant.timeline))
+    everywhere = np.ones(len(matrix.row_lower), dtype=bool)
+    is_users_sum = problem.changes.added_rows & (layout.first < layout.last)
+    budgets = [*_limit_rows(problem).values(), *_final_rows(problem).values()]
+    is_shared = np.isin(np.arange(len(everywhere)), budgets) | is_users_sum
     course = Course(
         layout=layout,
-        expected=compiled.matrix,
+        expected=matrix,
         is_real=everywhere,
         is_expected=everywhere,
         is_shared=is_shared,
-        is_flow=_flows(problem, steps),
+        is_flow=_flows(problem),
         aims=[],
         refills=list(_refills(problem)),
         step_count=len(plant.timeline),
@@ -42,26 +39,32 @@ def lay_out(problem: Problem, foresight: Foresight, control: Control) -> Course:
     return with_forecast(course, problem, foresight, control) if foresight.forecasts else course
 
 
-def _among(problem: Problem, constraints: list[object]) -> Mask:
-    ids = set(map(id, constraints))
-    return np.array([id(constraint) in ids for constraint in problem.compiled.constraints], dtype=bool)
+def _limit_rows(problem: Problem) -> dict[str, int]:
+    top = Block(problem.stated)
+    (keys,) = top.get_constraint("limits").index
+    return dict(zip(keys, problem.rows_of(top, "limits").tolist(), strict=True))
 
 
-def _flows(problem: Problem, steps: Indices) -> Mask:
+def _final_rows(problem: Problem) -> dict[str, int]:
+    """By store, the row of its final level; -1 where a user has switched it off."""
+    stores = Block(problem.stated).blocks("stores").items()
+    return {name: int(problem.rows_of(block, "final_level")[0]) for name, block in stores if "final_level" in block}
+
+
+def _flows(problem: Problem) -> Mask:
     """The price of unmet load is left out, so that keeping a pace is not worth a cold town."""
-    is_flow = (steps >= 0) & ~problem.compiled.matrix.integer
-    for group, name in ((problem.model.units, "start"), (problem.model.demands, "unmet")):
-        for block in group.values():
-            if (variable := block.component(name)) is not None:
-                is_flow[problem.compiled.columns_of(variable.values())] = False
+    is_flow = (problem.steps >= 0) & ~problem.matrix.integer
+    for group, name in (("units", "start"), ("demands", "unmet")):
+        for block in Block(problem.stated).blocks(group).values():
+            if name in block.variables():
+                is_flow[problem.columns_of(block, name)] = False
     return is_flow
 
 
 def _refills(problem: Problem) -> Iterator[Refill]:
-    for store in problem.model.stores.values():
-        final, level = store.component("final_level"), store.component("level")
-        if final is not None and final.active and level is not None:
-            yield Refill(problem.compiled.columns_of(level.values()), final.lb)
+    for name, row in _final_rows(problem).items():
+        if row >= 0:
+            yield Refill(problem.columns_of(problem.blocks[name], "level"), float(problem.matrix.row_lower[row]))
 
 
 def _aims(problem: Problem, course: Course, foresight: Foresight) -> Iterator[Aim]:
@@ -70,17 +73,16 @@ def _aims(problem: Problem, course: Course, foresight: Foresight) -> Iterator[Ai
     Fuel, CO2 and the wood share keep pace with the demand for heat; starts and a user's sums with the calendar.
     """
     matrix, first, last, timeline = course.real, course.layout.first, course.layout.last, problem.plant.timeline
-    by_demand = {id(row) for key, row in problem.model.limits.items() if not key.startswith("max_starts.")}
+    by_demand = {row for key, row in _limit_rows(problem).items() if not key.startswith("max_starts.")}
     load_mw = as_forecast(problem.plant, foresight).load_mw
     is_long = course.is_shared & ~course.has_global & (last - first >= foresight.look_ahead_steps(timeline))
     for row in np.flatnonzero(is_long):
         entries = slice(*matrix.row_starts[row : row + 2])
-        used = matrix.coefficients[entries] != 0
-        columns, weights = matrix.columns[entries][used], matrix.coefficients[entries][used]
+        columns, weights = matrix.columns[entries], matrix.coefficients[entries]
         counts = np.bincount(course.steps[columns], minlength=len(timeline)) > 0
         if counts.sum() <= 2:  # It ties two moments together, and sums nothing.
             continue
-        shares = counts * (load_mw + 1e-9 if id(problem.compiled.constraints[row]) in by_demand else 1.0)
+        shares = counts * (load_mw + 1e-9 if row in by_demand else 1.0)
         pace = np.append(0, shares.cumsum()) / shares.sum()
         for sign, most in ((1, matrix.row_upper[row]), (-1, -matrix.row_lower[row])):
             if np.isfinite(most):

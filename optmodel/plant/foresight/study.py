@@ -8,8 +8,9 @@ from optmodel.plant.foresight.keys import Foresight
 from optmodel.plant.foresight.layout import lay_out
 from optmodel.plant.foresight.rolling import DeadEnd, News, Run, roll
 from optmodel.plant.instance import Plant
+from optmodel.plant.problem import Problem
 from optmodel.plant.savings import Case
-from optmodel.plant.search.solve import Problem, solve_model
+from optmodel.plant.search.solve import solve_model
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import Job
 from optmodel.solvers.outcome import Outcome

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 from optmodel.plant.infeasibility.balances import describe, remedies, rules_in_the_way
 from optmodel.plant.infeasibility.elastic import least_mismatch
 from optmodel.plant.infeasibility.reach import explain_limits
 from optmodel.plant.instance import Plant
-from optmodel.plant.search.solve import Problem, best_operation
+from optmodel.plant.problem import Problem
+from optmodel.plant.search.solve import best_operation
 from optmodel.solvers.control import Control
 
 _MOST_SECONDS = 60
@@ -54,9 +56,10 @@ def explain_infeasibility(plant: Plant, control: Control) -> str | None:
 
 def blame_changes(problem: Problem) -> str:
     """For a model that is infeasible although its plant can run."""
-    if problem.compiled is problem.as_built:
+    if problem.held is None:
         return "Infeasible: the plant misses one of its limits by a hair. Give them a little more room."
-    added = dict.fromkeys(row.parent_component().name for row in problem.compiled.added_since(problem.as_built))
+    rows = compress(problem.held.compiled.constraints, problem.changes.added_rows)
+    added = dict.fromkeys(row.parent_component().name for row in rows)
     suspects = f"the added constraints ({', '.join(added)}) and " if added else ""
     return (
         "Infeasible: the plant can run as its instance states it, but not with the changes to its model. "

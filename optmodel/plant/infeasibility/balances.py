@@ -12,7 +12,6 @@ from pydantic import TypeAdapter, ValidationError
 from optmodel.plant.components.bus import ELECTRICITY
 from optmodel.plant.components.component import MOST_MW, Component
 from optmodel.plant.components.grid import GRID
-from optmodel.plant.infeasibility.costless import with_grid_keys
 from optmodel.plant.infeasibility.elastic import NOTICEABLE_MW, Mismatch, least_mismatch
 from optmodel.plant.instance import Plant
 from optmodel.solvers.control import Control
@@ -85,8 +84,8 @@ def _without_each_rule(plant: Plant) -> Iterator[tuple[str, Plant]]:
         for group in ("units", "stores")
         for name, component in getattr(plant.spec, group).items()
     ]
-    if plant.spec.grid:
-        places.insert(0, (GRID, plant.spec.grid, partial(with_grid_keys, plant)))
+    if grid := plant.spec.grid:
+        places.insert(0, (GRID, grid, lambda **keys: plant.with_sections(grid=grid.model_copy(update=keys))))
     for place, component, changed in places:
         for key, lifted in _RULES.items():
             if _can_lift(component, key, lifted):

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
-
-import pyomo.core as pyo
+from dataclasses import dataclass
 
 from optmodel.plant.accounts import Accounts, share_name
-from optmodel.plant.infeasibility.costless import can_be_repriced, free_to_run, minimise, with_grid_keys, without_curves
+from optmodel.plant.infeasibility.costless import minimise
 from optmodel.plant.instance import Plant
+from optmodel.plant.model import component_blocks
 from optmodel.plant.schedule import schedule_table
-from optmodel.plant.search.solve import best_operation
+from optmodel.solvers.algebra import Expression, Model, constant
 from optmodel.solvers.control import Control
 from optmodel.wording import listed
 
@@ -44,12 +41,10 @@ class _Reach:
 
 def explain_limits(plant: Plant, control: Control) -> list[str]:
     """For a plant that can run without its limits. Nothing if it can run with them too."""
-    quotas, reaches = list(plant.spec.limits.quotas(plant)), []
-    for done, quota in enumerate(quotas):
-        turn = control.quiet(control.seconds_left / (len(quotas) - done + (len(quotas) > 1)))
-        reaches.append(
-            _greatest_share(plant, turn) if quota.key == _SHARE else _least(plant, quota.key, quota.most, turn)
-        )
+    asked, reaches = plant.spec.limits.asked, []
+    for done, (key, limit) in enumerate(asked.items()):
+        turn = control.quiet(control.seconds_left / (len(asked) - done + (len(asked) > 1)))
+        reaches.append(_greatest_share(plant, turn) if key == _SHARE else _least(plant, key, limit, turn))
     reaches.sort(key=lambda reach: (not reach.is_out_of_reach, reach.is_met))
     sentences = [_sentence(plant, reach) for reach in reaches]
     if any(reach.is_out_of_reach for reach in reaches):
@@ -58,7 +53,7 @@ def explain_limits(plant: Plant, control: Control) -> list[str]:
         return ["the plant can run without [limits], but the time ran out before the cause was certain.", *sentences]
     if len(reaches) < 2:
         return []
-    solved, bound = minimise(plant, lambda _: 0.0, control)
+    solved, bound = minimise(plant, lambda _: constant(0), control)
     if solved:
         return []
     keys = listed([_key(plant, reach.key) for reach in reaches])
@@ -96,36 +91,15 @@ def _greatest_share(plant: Plant, control: Control) -> _Reach:
 
 def _best_for(plant: Plant, key: str, control: Control) -> tuple[Accounts | None, float]:
     """The schedule with the least sum under one limit, and a bound on that sum."""
-    if can_be_repriced(plant):
-        found = best_operation(_paying_only_for(plant, key), control, thorough=False)
-        operation, bound = found.operation, found.bound
-    else:
-        solved, bound = minimise(plant, partial(_sum_under, key), control)
-        operation = solved.operation() if solved else None
-    return Accounts(plant, schedule_table(plant, operation)) if operation else None, bound
 
+    def sum_under_limit(model: Model) -> Expression:
+        return plant.spec.limits.sum_under(key, component_blocks(model), plant)
 
-def _sum_under(key: str, model: pyo.ConcreteModel) -> Any:
-    model.limits.deactivate()
-    return model.limits[key].body if key in model.limits else 0.0
-
-
-def _paying_only_for(plant: Plant, key: str) -> Plant:
-    (kind, _, subject), free = key.partition("."), free_to_run(plant)
-    if kind == "max_fuel_mwh":
-        return free.with_keys("fuels", subject, price_per_mwh=1.0)
-    if kind == "max_starts":
-        return without_curves(free).with_keys("units", subject, start_cost=1.0)
-    if kind == _SHARE:
-        for name, unit in plant.producers.items():
-            missing = plant.spec.limits.min_renewable_share - unit.is_renewable(plant)
-            free = free.with_keys("units", name, cost_per_mwh=missing)
-        return without_curves(free)
-    for name in plant.spec.fuels:
-        free = free.with_keys("fuels", name, co2_price_per_t=1.0)
-    if grid := plant.spec.grid:
-        free = replace(free, series={**free.series, key: plant.values(grid.co2_kg_per_mwh) / 1000})
-    return with_grid_keys(free, buy_price_per_mwh=key)
+    solved, bound = minimise(plant.without_limits(), sum_under_limit, control)
+    if solved is None:
+        return None, bound
+    problem, values = solved
+    return Accounts(plant, schedule_table(plant, problem.operation(values))), bound
 
 
 def _key(plant: Plant, key: str) -> str:

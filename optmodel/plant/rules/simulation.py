@@ -94,7 +94,7 @@ def _order(plant: Plant) -> list[str]:
         boiler = plant.producers[name]
         full_mw = plant.values(boiler.max_mw)
         made_mw, cost = boiler.electricity_mw(full_mw, plant), full_mw * plant.values(boiler.cost_per_mwh)
-        cost += boiler.fuel_mw(full_mw, plant) * plant.fuel_cost_per_mwh(boiler)
+        cost += boiler.fuel_mw(full_mw, plant) * boiler.fuel_cost_per_mwh(plant)
         if plant.spec.grid:
             cost -= made_mw * np.where(made_mw > 0, *plant.spec.grid.prices_per_mwh(plant))
         return boiler.standby, not boiler.is_renewable(plant), round(cost.mean() / (boiler.max_mw or 1), 6)
@@ -147,7 +147,7 @@ def _cooling_mw(plant: Plant) -> dict[str, float]:
 def _operation(plant: Plant, order: list[str], record: Record) -> Operation:
     operation: Operation = {}
     for name, on, heat_mw in zip(order, record.on.T, record.heat_mw.T, strict=True):
-        operation[name] = {"heat": heat_mw, "on": on} if plant.producers[name].needs_switch else {"heat": heat_mw}
+        operation[name] = {"heat": heat_mw, "on": on} if plant.producers[name].is_committable else {"heat": heat_mw}
     for (name, store), level_mwh in zip(plant.spec.stores.items(), record.level_mwh.T, strict=True):
         operation[name] = store.decisions_for(level_mwh, plant)
     surplus_mw = record.surplus_mw

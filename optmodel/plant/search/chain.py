@@ -26,7 +26,7 @@ class Chain(NamedTuple):
     demand_mwh: Vector
 
     must_run: NDArray[np.bool_]
-    """By step and switched unit."""
+    """By step and committable unit."""
     initially_on: NDArray[np.bool_]
     start_cost: Vector
     up_moves: NDArray[np.int64]
@@ -62,7 +62,7 @@ class Path(NamedTuple):
 
     bound: float
     on: NDArray[np.float64]
-    """By step and switched unit."""
+    """By step and committable unit."""
     given_mwh: NDArray[np.float64]
     """By step and offer."""
     level_mwh: Vector

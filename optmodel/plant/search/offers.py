@@ -10,8 +10,8 @@ import numpy as np
 
 from optmodel.plant.components.store import Store
 from optmodel.plant.instance import Plant
-from optmodel.plant.limits import Quota
 from optmodel.plant.schedule import Operation, with_grid, without_noise
+from optmodel.plant.search.amendments import Quota, limit_quotas
 from optmodel.plant.search.chain import Chain, ChainQuota, Path
 from optmodel.plant.search.prices import (
     Pieces,
@@ -59,7 +59,7 @@ def attempts(plant: Plant, gap: float, added: Sequence[Quota] = (), further: Seq
     if loose.retention < _LEAST_RETENTION:
         return []
     strict = _chain(plant, tariff, further, gap, spill=False) if _spill_mwh(plant) else loose
-    quotas = [*plant.spec.limits.quotas(plant), *added]
+    quotas = [*limit_quotas(plant), *added]
     ramps = any(unit.ramp_up_mw_per_h or unit.ramp_down_mw_per_h for unit in plant.producers.values())
 
     def attempt(chain: Chain, proves_bound: bool, exact: bool = False) -> Attempt:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from optmodel.plant.components.bus import ELECTRICITY
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.instance import Plant
-from optmodel.plant.limits import Quota
 from optmodel.plant.schedule import Operation
+from optmodel.plant.search.amendments import Quota
 from optmodel.solvers.outcome import Vector
 
 Pieces = NDArray[np.float64]
@@ -37,7 +37,7 @@ class Tariffs(NamedTuple):
 
 
 def switched(plant: Plant) -> dict[str, Producer]:
-    return {name: unit for name, unit in plant.producers.items() if unit.needs_switch}
+    return {name: unit for name, unit in plant.producers.items() if unit.is_committable}
 
 
 def offering(plant: Plant) -> list[str]:
@@ -54,7 +54,7 @@ def cost_offers(plant: Plant, electricity_price: Vector, most_dumped_mw: float) 
     for name in offering(plant):
         if unit := plant.producers.get(name):
             heat = plant.values(unit.cost_per_mwh) - 1e-9 * last_first.index(name)
-            fuel, electricity = plant.fuel_cost_per_mwh(unit), -electricity_price
+            fuel, electricity = unit.fuel_cost_per_mwh(plant), -electricity_price
             offers.append(_producer_offer(plant, unit, fuel * hours, heat * hours, electricity * hours, nothing))
         elif cooler := plant.coolers.get(name):
             most_mw = most_dumped_mw if cooler.max_mw is None else min(cooler.max_mw, most_dumped_mw)
@@ -111,7 +111,7 @@ def cheapest_modes(plant: Plant, operation: Operation) -> Operation:
     running = sum(operation[name]["on"].astype(int) << bit for bit, name in enumerate(switched(plant)))
     price, chosen = np.array(tariff.prices)[tariff.choice[steps, running], steps], Operation()
     for name, unit in plant.producers.items():
-        modes, fuel_cost = unit.modes(operation[name]["heat"], plant), plant.fuel_cost_per_mwh(unit)
+        modes, fuel_cost = unit.modes(operation[name]["heat"], plant), unit.fuel_cost_per_mwh(plant)
         best = np.nanargmin([fuel_cost * mode.fuel_mw - price * mode.electricity_mw for mode in modes], axis=0)
         decisions = chosen[name] = {key: plant.values(0) for mode in modes for key in mode.decisions}
         for index, mode in enumerate(modes):
@@ -143,7 +143,7 @@ def _producer_offer(
     A cost and a quota may so assume different modes, which only lowers their sum.
     """
     hours, available_mw = plant.timeline.step_h, unit.available_mw(plant)
-    if unit.needs_switch:  # An empty offer keeps the unit off.
+    if unit.is_committable:  # An empty offer keeps the unit off.
         available_mw[available_mw == 0] = -1
         available_mw[: 0 if unit.initial_on else unit.held_steps(plant.timeline)] = -1
 

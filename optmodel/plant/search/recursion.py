@@ -4,7 +4,7 @@ For each state, the least cost of having reached a level is a piecewise-linear f
 step convolves it with the cost of the heat on offer. Simplifying only ever lowers these functions and keeps
 their domains, so their least final value is a lower bound, and the way back from it is a feasible schedule.
 
-A switched unit moves round a ring of `up_moves` on-positions and then `down_moves` off-positions, and may
+A committable unit moves round a ring of `up_moves` on-positions and then `down_moves` off-positions, and may
 stay only at the last of each. A state is the position of every unit, as the digits of one number.
 """
 

@@ -11,23 +11,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optmodel.plant.components.store import Store
 from optmodel.plant.instance import Plant
-from optmodel.plant.limits import Quota
+from optmodel.plant.problem import Problem
 from optmodel.plant.schedule import Operation
+from optmodel.plant.search.amendments import Quota
 from optmodel.plant.search.offers import attempts, most_moved_mwh
 from optmodel.plant.search.prices import Pieces, line
 from optmodel.plant.search.proposals import METHOD, proposals
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.outcome import Outcome, Vector
 from optmodel.solvers.windows.relaxation import relax
-
-if TYPE_CHECKING:
-    from optmodel.plant.search.solve import Problem
 
 Worths = dict[str, Vector]
 """By store, what a MWh in it is worth in each step."""
@@ -49,7 +46,7 @@ def slow_stores(plant: Plant) -> dict[str, Store]:
 
 def solve_by_pricing(problem: Problem, added: Sequence[Quota], control: Control, thorough: bool) -> Outcome:
     """It finds nothing where the plant cannot run with its slow stores idle."""
-    search = _Search(problem, added, problem.compiled.reporting(control))
+    search = _Search(problem, added, problem.reporting(control))
     with suppress(OutOfTime):
         search.run(_MOST_ROUNDS if thorough else _HURRIED_ROUNDS)
     return search.best
@@ -62,9 +59,7 @@ class _Search:
         plant, self._slow = problem.plant, slow_stores(problem.plant)
         self._rest = plant.with_sections(stores={name: s for name, s in plant.stores.items() if name not in self._slow})
         self._is_bounded = problem.is_bounded_by_instance
-        self._balances = {
-            name: problem.compiled.rows_of(problem.model.stores[name].energy_balance.values()) for name in self._slow
-        }
+        self._balances = {name: problem.rows_of(problem.blocks[name], "energy_balance") for name in self._slow}
 
     def run(self, rounds: int) -> None:
         """The duals of one schedule overshoot, so the worth is the mean of all so far."""
@@ -90,7 +85,7 @@ class _Search:
         return None
 
     def _complete(self, operation: Operation) -> Worths | None:
-        matrix, values = self._problem.compiled.matrix, self._problem.values_of(operation)
+        matrix, values = self._problem.matrix, self._problem.values_of(operation)
         switches = np.flatnonzero(matrix.integer & ~np.isnan(values))
         solved = relax(matrix.with_fixed(switches, values[switches]), self._control)
         if solved is None:

@@ -4,121 +4,79 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyomo.core as pyo
 
 from optmodel.errors import InputError
 from optmodel.plant.accounts import Accounts
 from optmodel.plant.instance import Plant
-from optmodel.plant.model import blocks, build_model, read_operation
+from optmodel.plant.problem import Problem
 from optmodel.plant.schedule import Operation, schedule_table
 from optmodel.plant.search.amendments import added_quotas
 from optmodel.plant.search.offers import attempts
 from optmodel.plant.search.proposals import METHOD, Proposal, proposals
 from optmodel.plant.search.slow_stores import slow_stores, solve_by_pricing
 from optmodel.result import relative_gap
-from optmodel.solvers.as_built import now_and_as_built
-from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.highs import solve_matrix, solve_with_switches
-from optmodel.solvers.outcome import Outcome, Vector
+from optmodel.solvers.outcome import Outcome
 from optmodel.solvers.windows.layout import Layout
 from optmodel.solvers.windows.search import FEWEST_WINDOWS, solve_by_windows
-from optmodel.solvers.windows.steps import steps_of_columns
+
+if TYPE_CHECKING:
+    import pyomo.core as pyo
 
 _SHORT_HORIZON_STEPS = 200  # HiGHS closes the gap of such a plant in a moment.
 _WINDOW_H, _WINDOW_STEPS = 72, (48, 144)
 _RECURSION_SHARE = 0.6  # Of the time, where the recursion may leave a gap for the windows to close.
 
 
-@dataclass(frozen=True)
-class Problem:
-    """A plant's model as it is now, and as it was before a user could change it."""
-
-    plant: Plant
-    model: pyo.ConcreteModel
-    compiled: Compiled
-    as_built: Compiled
-
-    @classmethod
-    def of(cls, plant: Plant, model: pyo.ConcreteModel | None, control: Control) -> Problem:
-        """For a model that has been through `remember`, or else a new one."""
-        control.report("Building the model")
-        model = build_model(plant, control) if model is None else model
-        return cls(plant, model, *now_and_as_built(model, control))
-
-    @property
-    def has_own_objective(self) -> bool:
-        return self.compiled is not self.as_built and not self.compiled.has_objective_of(self.as_built)
-
-    @property
-    def is_bounded_by_instance(self) -> bool:
-        """Whether a bound that was proven for the instance holds for the model."""
-        return self.compiled is self.as_built or (
-            not self.has_own_objective and self.compiled.only_tightens(self.as_built)
-        )
-
-    def solve(
-        self,
-        proposed: Iterable[Proposal],
-        control: Control,
-        thorough: bool = True,
-        plain: bool = False,
-        known: Outcome | None = None,
-    ) -> Outcome:
-        """Unless `thorough`, any solution will do once the proposals are used up. It is loaded into the model.
-
-        `plain` leaves out the windows.
-        """
-        best, control, bounded = known, self.compiled.reporting(control), self.is_bounded_by_instance
-        for proposal in proposed:
-            best = (best or Outcome(METHOD)).merged(Outcome(METHOD, bound=proposal.bound if bounded else -math.inf))
-            if proposal.operation and not best.is_settled(control.gap):
-                best = self._with_operation(best, proposal.operation, control)
-            if best.values is not None:
-                control.report("Found a schedule", best.objective, best.bound)
-            if best.is_settled(control.gap):
-                break
-        if not plain and not _suffices(best, control, thorough):
-            best = self.by_windows(best, control, thorough)
-        if best is None or not _suffices(best, control, thorough):
-            best = solve_matrix(self.compiled.matrix, control, best)
+def solve_problem(
+    problem: Problem,
+    control: Control,
+    proposed: Iterable[Proposal] = (),
+    thorough: bool = True,
+    plain: bool = False,
+    known: Outcome | None = None,
+) -> Outcome:
+    """Unless `thorough`, any solution will do once the proposals are used up. `plain` leaves out the windows."""
+    best, control, bounded = known, problem.reporting(control), problem.is_bounded_by_instance
+    for proposal in proposed:
+        best = (best or Outcome(METHOD)).merged(Outcome(METHOD, bound=proposal.bound if bounded else -math.inf))
+        if proposal.operation and not best.is_settled(control.gap):
+            best = _with_operation(problem, best, proposal.operation, control)
         if best.values is not None:
-            self.compiled.load(best.values)
-        return best
-
-    def by_windows(self, known: Outcome | None, control: Control, thorough: bool = True) -> Outcome | None:
-        """What the windows add to `known`. Short horizons and LPs are left to HiGHS."""
-        matrix, timeline = self.compiled.matrix, self.plant.timeline
-        if len(timeline) <= _SHORT_HORIZON_STEPS or not matrix.integer.any() or control.expired:
-            return known
-        steps = steps_of_columns(self.model, self.compiled, len(timeline))
-        layout = Layout.of(matrix, steps, int(np.clip(_WINDOW_H / timeline.step_h, *_WINDOW_STEPS)))
-        if layout.step_count < FEWEST_WINDOWS * layout.window_steps:
-            return known
-        return solve_by_windows(layout, control, known, thorough)
-
-    def operation(self) -> Operation:
-        return read_operation(self.model, self.plant)
-
-    def values_of(self, operation: Operation) -> Vector:
-        """NaN where the operation says nothing."""
-        values = np.full(len(self.compiled.variables), np.nan)
-        for name, component, block in blocks(self.model, self.plant):
-            for variable, assigned in component.assignments(block, operation.get(name, {}), self.plant):
-                values[self.compiled.columns_of(variable.values())] = assigned
-        return values
-
-    def _with_operation(self, best: Outcome, operation: Operation, control: Control) -> Outcome:
-        """Try the operation itself, and then the model's best solution with the same switching."""
-        matrix, values = self.compiled.matrix, self.values_of(operation)
-        if matrix.admits(values, 1e-6):
-            best = best.merged(Outcome(METHOD, values, matrix.objective(values)))
+            control.report("Found a schedule", best.objective, best.bound)
         if best.is_settled(control.gap):
-            return best
-        return best.merged(replace(solve_with_switches(matrix, values, control), method=METHOD))
+            break
+    if not plain and not _suffices(best, control, thorough):
+        best = by_windows(problem, best, control, thorough)
+    if best is None or not _suffices(best, control, thorough):
+        best = solve_matrix(problem.matrix, control, best)
+    return best
+
+
+def by_windows(problem: Problem, known: Outcome | None, control: Control, thorough: bool = True) -> Outcome | None:
+    """What the windows add to `known`. Short horizons and LPs are left to HiGHS."""
+    matrix, timeline = problem.matrix, problem.plant.timeline
+    if len(timeline) <= _SHORT_HORIZON_STEPS or not matrix.integer.any() or control.expired:
+        return known
+    layout = Layout.of(matrix, problem.steps, int(np.clip(_WINDOW_H / timeline.step_h, *_WINDOW_STEPS)))
+    if layout.step_count < FEWEST_WINDOWS * layout.window_steps:
+        return known
+    return solve_by_windows(layout, control, known, thorough)
+
+
+def _with_operation(problem: Problem, best: Outcome, operation: Operation, control: Control) -> Outcome:
+    """Try the operation itself, and then the model's best solution with the same switching."""
+    matrix, values = problem.matrix, problem.values_of(operation)
+    if matrix.admits(values, 1e-6):
+        best = best.merged(Outcome(METHOD, values, matrix.objective(values)))
+    if best.is_settled(control.gap):
+        return best
+    return best.merged(replace(solve_with_switches(matrix, values, control), method=METHOD))
 
 
 def _suffices(best: Outcome | None, control: Control, thorough: bool) -> bool:
@@ -139,8 +97,8 @@ def solve_model(
     """
     problem = None if model is None else Problem.of(plant, model, control)
     chains, known = [], None
-    if recursion and not plain and any(unit.needs_switch for unit in plant.producers.values()):
-        added = [] if problem is None else added_quotas(plant, problem.model, problem.compiled, problem.as_built)
+    if recursion and not plain and any(unit.is_committable for unit in plant.producers.values()):
+        added = [] if problem is None else added_quotas(problem)
         chains = attempts(plant, control.gap, added)
         if chains and len(plant.timeline) > _SHORT_HORIZON_STEPS and slow_stores(plant):
             problem = problem or Problem.of(plant, None, control)
@@ -150,7 +108,7 @@ def solve_model(
     share = 1.0 if is_sure or not thorough else _RECURSION_SHARE
     with proposals(plant, chains, control.within(share * control.seconds_left)) as proposed:
         problem = problem or Problem.of(plant, None, control)
-        return problem, problem.solve(proposed, control, thorough, plain, known)
+        return problem, solve_problem(problem, control, proposed, thorough, plain, known)
 
 
 def with_cuts_as_caps(plant: Plant, baseline: Plant, control: Control) -> Plant:
@@ -183,7 +141,7 @@ def best_operation(plant: Plant, control: Control, thorough: bool = True) -> Pro
         problem, outcome = solve_model(plant, None, control, thorough=thorough)
     except OutOfTime:
         return Proposal(None, -math.inf)
-    return Proposal(None if outcome.values is None else problem.operation(), outcome.bound)
+    return Proposal(None if outcome.values is None else problem.operation(outcome.values), outcome.bound)
 
 
 def _settles(proposal: Proposal, plant: Plant, gap: float) -> bool:

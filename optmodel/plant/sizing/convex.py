@@ -9,10 +9,9 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-from optmodel.plant.model import build_model
+from optmodel.plant.model import state_plant
 from optmodel.plant.sizing.instance import Sizes
 from optmodel.plant.sizing.trials import Trials, moved
-from optmodel.solvers.compiler import compile_linear
 from optmodel.solvers.control import OutOfTime
 
 _MOST_SPLITS = 30
@@ -30,8 +29,8 @@ def convex_axis(trials: Trials) -> int | None:
         dimension.curve is None
         or dimension.curve.exponent > 1
         or (store and not store.is_linear_in_size)
-        or any(unit.needs_switch or (unit.standby and not store) for unit in plant.producers.values())
-        or compile_linear(build_model(plant, control), control).matrix.integer.any()
+        or any(unit.is_committable or (unit.standby and not store) for unit in plant.producers.values())
+        or state_plant(plant, control).matrix().integer.any()
     ):
         return None
     return axes[0]

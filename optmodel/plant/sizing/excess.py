@@ -10,13 +10,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import pyomo.core as pyo
-
 from optmodel.plant.instance import Plant
-from optmodel.plant.model import build_model
+from optmodel.plant.model import component_blocks, state_plant
 from optmodel.plant.sizing.dimension import Dimension
-from optmodel.plant.sizing.model import block_of, limit_boiler
-from optmodel.solvers.compiler import building, compile_linear
+from optmodel.plant.sizing.model import limit_boiler
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import Options, new_highs
 from optmodel.solvers.jobs import Job
@@ -47,15 +45,15 @@ class ExcessModel:
         self._basis: Basis | None = None
         store = plant.spec.stores.get(dimension.name)
         self._is_linear = store is None or store.is_linear_in_size
-        self._compile_at(dimension.largest if self._is_linear else dimension.middle)
+        self._state_at(dimension.largest if self._is_linear else dimension.middle)
 
     @property
     def is_lp(self) -> bool:
         return not self._matrix.integer.any()
 
     def at(self, size: float) -> Excess:
-        if not self._is_linear and size != self._compiled_size:
-            self._compile_at(size)
+        if not self._is_linear and size != self._stated_size:
+            self._state_at(size)
         lower, upper = self._matrix.lower.copy(), self._matrix.upper.copy()
         lower[self._column] = upper[self._column] = size
         matrix = replace(self._matrix, lower=lower, upper=upper)
@@ -64,23 +62,21 @@ class ExcessModel:
         self._basis = excess.basis or self._basis
         return excess
 
-    def _compile_at(self, size: float) -> None:
-        name, self._compiled_size = self._dimension.name, size
+    def _state_at(self, size: float) -> None:
+        name, self._stated_size = self._dimension.name, size
         plant = self._plant.resized({name: size})
-        model = build_model(plant, self._control)
-        block = block_of(model, name)
-        with building():
-            block.size = pyo.Var()
-            if name in plant.producers:
-                limit_boiler(block, plant, self._dimension)
-            else:
-                plant.spec.stores[name].follow_size(block, block.size)
-            model.excess = pyo.Var(bounds=(None if len(model.limits) else 0, None))
-            for limit in model.limits.values():
-                limit.set_value(limit.body - model.excess <= limit.upper)
-            model.objective.set_value(model.excess)
-        compiled = compile_linear(model, self._control)
-        self._matrix, self._column = compiled.matrix, int(compiled.columns_of([block.size])[0])
+        model = state_plant(plant, self._control)
+        top, block = Block(model), component_blocks(model)[name]
+        open_size = block.scalar("size", lower=None)
+        if name in plant.producers:
+            limit_boiler(block, plant, self._dimension)
+        else:
+            plant.spec.stores[name].follow_size(block, open_size, plant.timeline.step_h)
+        limits = top.get_constraint("limits")
+        excess = top.scalar("excess", lower=None if len(limits.rows) else 0)
+        limits.add_to_body(-excess)
+        model.minimise(excess)
+        self._matrix, self._column = model.matrix(), int(open_size.columns[0])
 
 
 def _solve(matrix: Matrix, column: int, start: Basis | None, seconds: float, send: Callable[[Excess], None]) -> None:

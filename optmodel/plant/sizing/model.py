@@ -8,20 +8,19 @@ tank may lose as little as the largest would.
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from optmodel.errors import InputError
-from optmodel.plant.components.component import Relation
 from optmodel.plant.components.vessel import Vessel
 from optmodel.plant.instance import Plant
-from optmodel.plant.model import build_model
+from optmodel.plant.model import component_blocks, state_plant
+from optmodel.plant.problem import Problem
 from optmodel.plant.sizing.dimension import Dimension
 from optmodel.plant.sizing.instance import Sizes, Sizing
-from optmodel.solvers.compiler import building
+from optmodel.solvers.algebra import Block, Model, Relation, total
 from optmodel.solvers.control import Control
+from optmodel.solvers.outcome import Vector
 
 _SEGMENTS = 64  # Over three decades they miss the curve by 0.04 % at most.
 
@@ -35,20 +34,18 @@ def widest_plant(sizing: Sizing) -> Plant:
     return plant
 
 
-def build_sizing_model(sizing: Sizing, baseline_cost: float, control: Control) -> pyo.ConcreteModel:
+def state_sizing(sizing: Sizing, baseline_cost: float, control: Control) -> Model:
     """Maximise npv = worth_of_cost * (baseline_cost - cost) - investment."""
     plant = widest_plant(sizing)
-    model = build_model(plant, control)
-    with building():
-        for dimension in sizing.dimensions:
-            block = block_of(model, dimension.name)
-            _add_size(block, dimension)
-            if not dimension.is_fixed:
-                (limit_boiler if dimension.name in plant.producers else _limit_store)(block, plant, dimension)
-    model.investment = pyo.Expression(expr=sum(block_of(model, each.name).investment for each in sizing.dimensions))
-    model.npv = pyo.Expression(expr=sizing.worth_of_cost * (baseline_cost - model.cost) - model.investment)
-    model.objective.set_value(model.npv)
-    model.objective.sense = pyo.maximize
+    model = state_plant(plant, control)
+    top, blocks = Block(model), component_blocks(model)
+    for dimension in sizing.dimensions:
+        block = blocks[dimension.name]
+        _add_size(block, dimension)
+        if not dimension.is_fixed:
+            (limit_boiler if dimension.name in plant.producers else _limit_store)(block, plant, dimension)
+    investment = top.expression("investment", total(blocks[each.name]["investment"] for each in sizing.dimensions))
+    model.maximise(top.expression("npv", sizing.worth_of_cost * (baseline_cost - top["cost"]) - investment))
     return model
 
 
@@ -82,39 +79,35 @@ def _obstacle(plant: Plant, dimension: Dimension) -> str | None:
     return None
 
 
-def chosen_sizes(model: pyo.ConcreteModel, sizing: Sizing) -> Sizes:
+def chosen_sizes(problem: Problem, values: Vector, sizing: Sizing) -> Sizes:
     sizes = []
     for dimension in sizing.dimensions:
-        block = block_of(model, dimension.name)
-        chosen = [ends for k, ends in enumerate(_segments(dimension)) if block.chosen[k].value > 0.5]
-        sizes.append(float(np.clip(block.size.value, *chosen[0])) if chosen else 0.0)
+        size, chosen = (values[problem.columns_of(problem.blocks[dimension.name], name)] for name in ("size", "chosen"))
+        ends = _segments(dimension)[chosen.argmax()]
+        sizes.append(float(np.clip(size[0], *ends)) if chosen.max() > 0.5 else 0.0)
     return tuple(sizes)
 
 
-def size_assignments(model: pyo.ConcreteModel, sizing: Sizing, sizes: Sizes) -> list[tuple[Any, float]]:
-    """The values of the binary variables that choose these sizes."""
-    assignments = []
+def with_sizes_chosen(problem: Problem, values: Vector, sizing: Sizing, sizes: Sizes) -> Vector:
+    """With the binary variables set that choose these sizes."""
+    values = values.copy()
     for dimension, size in zip(sizing.dimensions, sizes, strict=True):
         holding = next((k for k, (low, high) in enumerate(_segments(dimension)) if low <= size <= high), None)
-        assignments += [(entry, float(k == holding)) for k, entry in block_of(model, dimension.name).chosen.items()]
-    return assignments
+        columns = problem.columns_of(problem.blocks[dimension.name], "chosen")
+        values[columns] = [k == holding for k in range(len(columns))]
+    return values
 
 
-def exact_losses(model: pyo.ConcreteModel, sizing: Sizing, sizes: Sizes) -> list[Relation]:
+def exact_losses(model: Model, sizing: Sizing, sizes: Sizes) -> list[Relation]:
     """What pins the sizes, and gives each hot-water tank the loss of its own size. Empty if there is none."""
-    hours, stores, relations = sizing.plant.timeline.step_h, sizing.at(sizes).spec.stores, []
-    for name, store in stores.items():
-        if (block := model.stores[name]).component("extra_loss") is not None:
+    hours, blocks, relations = sizing.plant.timeline.step_h, component_blocks(model), []
+    for name, store in sizing.at(sizes).spec.stores.items():
+        if "extra_loss" in (block := blocks[name]):
             share = sizing.plant.spec.stores[name].retention(hours) - store.retention(hours) if store.size else 0
-            before = [store.initial_mwh, *block.level.values()]
-            relations += [block.extra_loss[t] == share * before[t] for t in model.steps]
+            relations.append(block["extra_loss"] == share * block["level"].before(store.initial_mwh))
     if not relations:
         return []
-    return relations + [block_of(model, name).size == size for name, size in sizing.named(sizes).items()]
-
-
-def block_of(model: pyo.ConcreteModel, name: str) -> pyo.Block:
-    return model.units[name] if name in model.units else model.stores[name]
+    return relations + [blocks[name]["size"] == size for name, size in sizing.named(sizes).items()]
 
 
 def _segments(dimension: Dimension) -> list[tuple[float, float]]:
@@ -123,46 +116,41 @@ def _segments(dimension: Dimension) -> list[tuple[float, float]]:
     return list(pairwise(np.geomspace(dimension.smallest, dimension.largest, _SEGMENTS + 1).tolist()))
 
 
-def _add_size(block: pyo.Block, dimension: Dimension) -> None:
+def _add_size(block: Block, dimension: Dimension) -> None:
     """One segment of the price curve is chosen, or none, and the size lies some way along it.
 
     size = sum(low[k] * chosen[k] + (high[k] - low[k]) * along[k]),    along[k] <= chosen[k]
     """
-    segments, price = _segments(dimension), dimension.price
-    chosen = block.chosen = pyo.Var(range(len(segments)), domain=pyo.Binary)
-    along = block.along = pyo.Var(range(len(segments)), bounds=(0, 1))
-    block.size = pyo.Var(bounds=(0, dimension.largest))
-    block.one_size = pyo.Constraint(expr=(int(dimension.required), sum(chosen.values()), 1))
-    block.within_segment = pyo.Constraint(range(len(segments)), rule=lambda _, k: along[k] <= chosen[k])
-    size = investment = 0
-    for k, (low, high) in enumerate(segments):
-        # Where the curve bends upward its chord lies above it, by little more than it does halfway.
-        excess = max((price(low) + price(high)) / 2 - price((low + high) / 2), 0)
-        size += low * chosen[k] + (high - low) * along[k]
-        investment += (price(low) - 1.01 * excess) * chosen[k] + (price(high) - price(low)) * along[k]
-    block.size_on_curve = pyo.Constraint(expr=block.size == size)
-    block.investment = pyo.Expression(expr=investment)
+    segments = _segments(dimension)
+    low, high = np.array(segments, dtype=float).T
+    at_low, at_high, halfway = (
+        np.array([dimension.price(size) for size in at]) for at in (low, high, (low + high) / 2)
+    )
+    # Where the curve bends upward its chord lies above it, by little more than it does halfway.
+    excess = np.maximum((at_low + at_high) / 2 - halfway, 0)
+    chosen = block.binary("chosen", keys=range(len(segments)))
+    along = block.variable("along", upper=1, keys=range(len(segments)))
+    size = block.scalar("size", upper=dimension.largest)
+    block.constraint("one_size", chosen.sum().between(dimension.required, 1))
+    block.constraint("within_segment", along <= chosen)
+    block.constraint("size_on_curve", size == (chosen * low + along * (high - low)).sum())
+    block.expression("investment", (chosen * (at_low - 1.01 * excess) + along * (at_high - at_low)).sum())
 
 
-def limit_boiler(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
+def limit_boiler(block: Block, plant: Plant, dimension: Dimension) -> None:
     """min_share * size * on[t] <= heat[t] <= availability[t] * size"""
-    boiler, steps = plant.producers[dimension.name], plant.timeline.steps
-    availability = plant.values(boiler.availability).tolist()
-    block.within_size = pyo.Constraint(steps, rule=lambda _, t: block.heat[t] <= availability[t] * block.size)
-
-    @block.Constraint(steps if boiler.min_share else [])
-    def minimum_share(_: pyo.Block, t: int) -> Relation:
-        return block.heat[t] >= boiler.min_share * (block.size - dimension.largest * (1 - block.on[t]))
+    boiler, heat, size = plant.producers[dimension.name], block["heat"], block["size"]
+    block.constraint("within_size", heat <= size * plant.values(boiler.availability))
+    least_mw = boiler.min_share * (size - dimension.largest * (1 - block["on"])) if boiler.min_share else 0.0
+    block.constraint("minimum_share", heat >= least_mw, where=boiler.min_share > 0)
 
 
-def _limit_store(block: pyo.Block, plant: Plant, dimension: Dimension) -> None:
+def _limit_store(block: Block, plant: Plant, dimension: Dimension) -> None:
     """Capacity and rates follow the size. A tank smaller than the largest may lose up to its larger share."""
-    store, steps, hours = plant.spec.stores[dimension.name], plant.timeline.steps, plant.timeline.step_h
+    store, hours = plant.spec.stores[dimension.name], plant.timeline.step_h
     mwh_per_size = store.full_mwh / store.size
-    store.follow_size(block, block.size)
+    store.follow_size(block, block["size"], hours)
     smaller = [(store.resized(low), high) for low, high in _segments(dimension)]
     most_mwh = [(store.retention(hours) - low.retention(hours)) * mwh_per_size * high for low, high in smaller]
     if max(most_mwh) > 0:
-        block.extra_loss = pyo.Var(steps, bounds=(0, max(most_mwh)))
-        for t, balance in block.energy_balance.items():
-            balance.set_value(balance.body + block.extra_loss[t] == balance.upper)
+        block.get_constraint("energy_balance").add_to_body(block.variable("extra_loss", upper=max(most_mwh)))

@@ -4,38 +4,42 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-
-import pyomo.core as pyo
+from typing import TYPE_CHECKING
 
 from optmodel.errors import InputError, SolverError
 from optmodel.plant.dispatch import RULES, refuse_model_under_rules, refuse_plant_under_rules
 from optmodel.plant.infeasibility import explain_if_proven, explain_infeasibility
+from optmodel.plant.problem import Problem
 from optmodel.plant.rules.simulation import rule_details, run_rule, tuned_thresholds_mw
-from optmodel.plant.search.solve import Problem, with_cuts_as_caps
+from optmodel.plant.search.solve import with_cuts_as_caps
 from optmodel.plant.sizing.answer import Answer, enter_answer
 from optmodel.plant.sizing.curves import curve_details, curve_table, sensitivity_table
 from optmodel.plant.sizing.instance import Sizing
-from optmodel.plant.sizing.model import build_sizing_model, check_linear
+from optmodel.plant.sizing.model import check_linear, state_sizing, widest_plant
 from optmodel.plant.sizing.one_model import solve_as_one_model
 from optmodel.plant.sizing.search import METHOD, search_sizes
 from optmodel.plant.sizing.smallest import with_smallest_sizes
 from optmodel.plant.sizing.trials import Run, Runner, Trials
 from optmodel.result import Findings
-from optmodel.solvers.as_built import remember
 from optmodel.solvers.control import Control
+
+if TYPE_CHECKING:
+    import pyomo.core as pyo
 
 _BASELINE_SECONDS = 60  # For `build`, which has no time limit.
 
 
 def build_sizing(sizing: Sizing) -> pyo.ConcreteModel:
     """The model holds the baseline's cost as a constant, so the baseline is solved here."""
+    from optmodel.solvers.algebra.held import hand_over
+
     check_linear(sizing)
     sizing = _with_caps(sizing, Control().within(3 * _BASELINE_SECONDS))
     sizing = with_smallest_sizes(sizing, Control().within(3 * _BASELINE_SECONDS))
     baseline = _run_baseline(Runner(sizing, False, Control().within(_BASELINE_SECONDS)))
     if baseline.operation is None:
         raise InputError(_explain_baseline(Runner(sizing, False, Control())))
-    model = remember(build_sizing_model(sizing, baseline.cost, Control()))
+    model = hand_over(state_sizing(sizing, baseline.cost, Control()))
     model._sizing, model._baseline = sizing, baseline
     return model
 
@@ -61,8 +65,11 @@ def solve_sizing(sizing: Sizing, model: pyo.ConcreteModel | None, method: str, c
         bound = search_sizes(trials)
         _conclude(findings, _tuned(trials, control) if tuning else trials, bound, control)
     else:
-        model = build_sizing_model(sizing, baseline.cost, control) if model is None else model
-        solve_as_one_model(findings, model, baseline, runner, plain=method == "milp")
+        if model is None:
+            problem = Problem.from_statement(widest_plant(sizing), state_sizing(sizing, baseline.cost, control))
+        else:
+            problem = Problem.of(widest_plant(sizing), model, control)
+        solve_as_one_model(findings, problem, baseline, runner, plain=method == "milp")
     return findings
 
 
@@ -141,5 +148,5 @@ def _explain_no_size(findings: Findings, trials: Trials, proven: bool, control: 
 def _confirm_in_model(sizing: Sizing, answer: Answer) -> None:
     """The dispatch model is the one statement of what a schedule must satisfy."""
     problem = Problem.of(sizing.at(answer.sizes), None, Control())
-    if not problem.compiled.matrix.admits(problem.values_of(answer.operation), 1e-4):
+    if not problem.matrix.admits(problem.values_of(answer.operation), 1e-4):
         raise SolverError("The schedule of the best size does not satisfy the model. Try --method milp.")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optmodel.solvers.matrix import Indices, Matrix
-from optmodel.solvers.windows.steps import GLOBAL
+from optmodel.solvers.steps import GLOBAL
 
 Mask = NDArray[np.bool_]
 
