@@ -20,10 +20,11 @@ _NUMBERS = {float, int}
 
 
 class Reader:
-    """A variable's column is its place in `variables`."""
+    """A variable's column is its place in `variables`, which may have None in other places."""
 
     def __init__(self, variables: Sequence[Any]) -> None:
         self._column_of = places_by_id(variables)
+        self._column_of.pop(id(None), None)
         self._columns: list[int] = []
         self._factors: list[float] = []
 
@@ -61,16 +62,15 @@ class Reader:
         """
         constant, column_of, columns, factors = 0.0, self._column_of, self._columns, self._factors
         for term in expression.args if isinstance(expression, SumExpression) else (expression,):
-            kind = type(term)
-            if kind is MonomialTermExpression:
+            if (column := column_of.get(id(term))) is not None:
+                columns.append(column)
+                factors.append(scale)
+            elif (kind := type(term)) is MonomialTermExpression:
                 factor, variable = term.args
                 columns.append(column_of[id(variable)])
                 factors.append(scale * (factor if type(factor) in _NUMBERS else pyo.value(factor)))
             elif kind in _NUMBERS:
                 constant += scale * term
-            elif term is not None and id(term) in column_of:
-                columns.append(column_of[id(term)])
-                factors.append(scale)
             elif isinstance(term, SumExpression):
                 constant += self._add(term, scale, owner)
             elif isinstance(term, ExpressionData):

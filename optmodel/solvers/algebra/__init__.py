@@ -1,7 +1,9 @@
 """Linear models stated for all steps at a time. One statement gives both the matrix and the Pyomo model.
 
-heat, on = block.variable("heat", upper=available_mw), block.binary("on")
-block.constraint("maximum_load", heat <= available_mw * on)
+For example:
+
+    heat, on = block.variable("heat", upper=available_mw), block.binary("on")
+    block.constraint("maximum_load", heat <= available_mw * on)
 """
 
 from optmodel.solvers.algebra.block import Block

@@ -32,10 +32,10 @@ class ComponentBlockData(BlockData):
     """A Pyomo block that gets a part which was put off, or is not yet written, when someone asks for it."""
 
     def __getattr__(self, name: str) -> Any:
-        path = self.__dict__.get("_path")
-        mirror = None if path is None or name.startswith("_") else getattr(self.model(), "_mirror", None)
-        if mirror is not None and mirror.provide(Address(path, name)):
-            return getattr(self, name)
+        if not name.startswith("_") and "_path" in self.__dict__:
+            mirror = getattr(self.model(), "_mirror", None)  # A block that was cloned alone has none.
+            if mirror and mirror.provide(Address(self._path, name)):
+                return getattr(self, name)
         return super().__getattr__(name)
 
 

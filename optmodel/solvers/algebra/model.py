@@ -70,8 +70,9 @@ class Model:
         for named in self.expressions.values():
             if (uses := (numbers >= named.first) & (numbers < named.first + named.definition.size)).any():
                 terms = self.in_columns(named.definition)[numbers[uses] - named.first] * factors[uses]
-                offset = np.bincount(entries[uses], terms.offset, expression.size).reshape(expression.shape)
-                parts.append(Expression(offset, entries[uses][terms.entries], terms.symbols, terms.coefficients))
+                offset = np.bincount(entries[uses], terms.offset, expression.size).astype(float)
+                users = entries[uses][terms.entries]
+                parts.append(Expression(offset.reshape(expression.shape), users, terms.symbols, terms.coefficients))
         return total(parts)
 
     def range_of(self, expression: Expression, far: float) -> tuple[Vector, Vector]:
