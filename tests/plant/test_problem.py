@@ -1,6 +1,7 @@
 """One statement gives the matrix and the Pyomo model, and the two agree."""
 
 import ast
+import os
 import random
 import subprocess
 import sys
@@ -130,6 +131,16 @@ def test_a_held_model_follows_its_named_expressions():
     assert column(optmodel.solve(model), "wood.heat_mw") == [0, 5]
 
 
+def test_a_clone_gets_its_own_parts_on_first_use():
+    model = optmodel.build(optmodel.load(plant([6, 1, 6])))
+    clone = model.clone()
+    clone.once = pyo.Constraint(expr=sum(clone.units["gas"].start.values()) <= 1)
+    assert column(optmodel.solve(clone), "gas.on") == [1, 1, 1]
+    assert model.units["gas"].component("on") is None
+    assert column(optmodel.solve(model), "gas.on") == [1, 0, 1]
+    assert model.units["gas"].start[0].model() is model
+
+
 def test_an_own_unit_may_use_the_units_before_it():
     result = solved(plant([1]), {"units.follower.type": "follower", "fuels.gas.price_per_mwh": 15})
     assert column(result, "follower.heat_mw") == [0.5]
@@ -170,7 +181,8 @@ def test_a_plant_without_extensions_is_solved_without_pyomo():
     keys = plant([3, 1], {"min_mw": 2}, stores={"tank": tank(2)}, marginal_prices=True)
     solving = f"optmodel.solve(optmodel.load({keys})).audit.passed"
     code = f"import sys, optmodel; assert {solving}; assert 'pyomo' not in sys.modules"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    this_tree = {"PYTHONPATH": str(Path(optmodel.__file__).parents[1])}
+    subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | this_tree)
 
 
 def test_no_component_imports_the_plant_even_for_its_types():

@@ -92,7 +92,6 @@ def _solve(case: Case, folder: Path, send: Callable[[Answer], None]) -> None:
 
 def _answer(case: Case, folder: Path) -> Answer:
     from optmodel.report.strict_json import strict_json
-    from optmodel.solvers.compiler import only_objective
 
     control = case.options.control()
     with extensions_from(folder / file.place for file in case.extensions) as extensions:
@@ -103,6 +102,8 @@ def _answer(case: Case, folder: Path) -> Answer:
         return Answer("failed_audit", " ".join(result.audit.violations[:3]))
     aim = aim_of(result)
     if result.details.get("custom_objective"):
+        from optmodel.solvers.compiler import only_objective
+
         aim = Aim("Objective", not only_objective(problem).is_minimizing(), is_money=False)
     message = (result.explanation or "") if result.objective is None else ""
     title = f"{aim.title}, {result.currency}" if aim.is_money else aim.title
