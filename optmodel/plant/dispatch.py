@@ -28,7 +28,7 @@ from optmodel.plant.replay import replay_tanks
 from optmodel.plant.rules.simulation import rule_details
 from optmodel.plant.savings import Case, enter_savings
 from optmodel.plant.schema import DispatchSpec
-from optmodel.plant.search.solve import best_operation, solve_model, with_cuts_as_caps
+from optmodel.plant.solve import best_operation, solve_problem, with_cuts_as_caps
 from optmodel.result import Findings, relative_gap
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none
 from optmodel.solvers.outcome import Outcome, Vector
@@ -106,10 +106,10 @@ def _by_search(
     plant: Plant, model: pyo.ConcreteModel | None, method: str, control: Control
 ) -> tuple[Findings, _Answer | None]:
     try:
-        problem, outcome = solve_model(plant, model, control, plain=method == "milp", recursion=method != "windows")
+        problem = Problem.of(plant, model, control)
+        outcome = solve_problem(problem, control, method)
     except OutOfTime:
         return plant.findings("no_solution", method), None
-    outcome = problem.netted(outcome)
     findings = plant.findings(outcome.status(control.gap), outcome.method)
     findings.objective = finite_or_none(problem.sign * outcome.objective)
     findings.bound = finite_or_none(problem.sign * outcome.bound)
@@ -124,7 +124,7 @@ def _by_search(
 def _by_rolling(problem: Problem, today: Future[Today], control: Control) -> tuple[Findings, _Answer | None]:
     plant, foresight = problem.plant, _keys(problem.plant).foresight
     run = run_rolling(problem, foresight, control)
-    best = problem.netted(with_perfect_foresight(problem, control))
+    best = with_perfect_foresight(problem, control)
     if isinstance(run, DeadEnd):
         findings = plant.findings("infeasible" if best.infeasible else "no_solution", ROLLING)
         if best.infeasible:

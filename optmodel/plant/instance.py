@@ -77,17 +77,12 @@ class Plant(Instance):
 
     @property
     def is_simple(self) -> bool:
-        """Whether the rules can run it: it fits the recursion, and its units have only their heat to decide."""
-        return self.fits_recursion and all(unit.follows_heat for unit in self.producers.values())
-
-    @property
-    def fits_recursion(self) -> bool:
-        """Whether it is one heat network of producers, coolers and plain stores."""
+        """Whether the rules can run it: one heat network of coolers, plain stores and producers that decide only heat."""
         spec = self.spec
         return (
             len(spec.buses) == 1
             and len(spec.units) == len(self.producers) + len(self.coolers)
-            and not any(unit.constant for unit in self.producers.values())
+            and all(unit.follows_heat and not unit.constant for unit in self.producers.values())
             and all(store.is_plain for store in spec.stores.values())
             and all(d.unmet_price_per_mwh is None for d in spec.demands.values() if d.bus == ELECTRICITY)
         )

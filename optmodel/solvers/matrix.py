@@ -33,6 +33,28 @@ class Matrix:
     columns: Indices
     coefficients: Vector
 
+    def with_entries(self, rows: Indices, columns: Indices, coefficients: Vector, limits: Vector) -> Matrix:
+        """Other rows, whose lower and upper `limits` are given. Entries in the same place add up."""
+        places, entries = np.unique(rows.astype(np.int64) * len(self.cost) + columns, return_inverse=True)
+        return replace(
+            self,
+            row_lower=limits[0],
+            row_upper=limits[1],
+            row_starts=np.searchsorted(places // len(self.cost), np.arange(len(limits[0]) + 1)).astype(np.int32),
+            columns=(places % len(self.cost)).astype(np.int32),
+            coefficients=np.bincount(entries, coefficients).astype(float),
+        )
+
+    def with_new_columns(self, cost: Vector, lower: Vector, upper: Vector, integer: Mask) -> Matrix:
+        """They come last, and no row holds them yet."""
+        return replace(
+            self,
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, integer),
+        )
+
     @cached_property
     def rows(self) -> NDArray[np.int64]:
         """The row of each coefficient."""

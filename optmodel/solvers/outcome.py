@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from optmodel.errors import SolverError
 from optmodel.result import Status, relative_gap
 
 Vector = NDArray[np.float64]
 
 # Solvers accept a row that is off by about 1e-7, so no smaller gap can be told from zero.
 _ROUNDING = 1e-7
+# A solution may miss each row by 1e-5, and so be cheaper than the optimum by about that share.
+_BOUND_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,17 @@ class Outcome:
         return self.status(gap) in ("optimal", "infeasible")
 
     def merged(self, other: Outcome) -> Outcome:
-        """The better solution and the better bound of two searches of one problem."""
+        """The better solution and the better bound of two searches of one problem.
+
+        A bound above a solution, beyond rounding, is a fault in a search. It is never passed off as a proof.
+        """
         best = other if other.objective < self.objective else self
         bound = max(self.bound, other.bound)
-        if best.values is not None and bound == math.inf:  # A checked solution outweighs a claim of none.
-            bound = min(self.bound, other.bound)
-        methods = dict.fromkeys([*self.method.split(" + "), *other.method.split(" + ")])
-        return Outcome(" + ".join(methods), best.values, best.objective, min(bound, best.objective))
+        methods = " + ".join(dict.fromkeys([*self.method.split(" + "), *other.method.split(" + ")]))
+        if bound > best.objective + _BOUND_ROUNDING * max(abs(best.objective), 100):
+            raise SolverError(
+                f"The search ({methods}) claims a bound of {bound:.10g}, but has a checked solution of "
+                f"{best.objective:.10g}. Look for sizes or prices that differ by many orders of magnitude, "
+                "or try --method milp."
+            )
+        return Outcome(methods, best.values, best.objective, min(bound, best.objective))

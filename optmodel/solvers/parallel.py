@@ -12,8 +12,13 @@ Item = TypeVar("Item")
 Found = TypeVar("Found")
 
 
-def in_parallel(function: Callable[[Item], Found], items: Iterable[Item]) -> dict[Item, Found]:
-    """In the order of the items. Threads are enough, as each waits for a job. What ran out of time is left out."""
+def in_parallel(
+    function: Callable[[Item], Found], items: Iterable[Item], cores: int | None = None
+) -> dict[Item, Found]:
+    """In the order of the items. What ran out of time is left out.
+
+    Threads are enough, as each waits for a job, for HiGHS or for a kernel.
+    """
 
     def attempt(item: Item) -> list[tuple[Item, Found]]:
         try:
@@ -21,7 +26,7 @@ def in_parallel(function: Callable[[Item], Found], items: Iterable[Item]) -> dic
         except OutOfTime:
             return []
 
-    with ThreadPoolExecutor(CORES) as pool:
+    with ThreadPoolExecutor(cores or CORES) as pool:
         return dict(pair for answered in pool.map(attempt, dict.fromkeys(items)) for pair in answered)
 
 

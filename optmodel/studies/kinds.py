@@ -149,5 +149,5 @@ KINDS: dict[str, Callable[[], Study]] = {
 }
 """Each entry imports its study when called, so that no kind pays for another's libraries."""
 
-SEARCH_MODULES = dict.fromkeys(["dispatch", "sizing"], "optmodel.plant.search.quota")
+SEARCH_MODULES = dict.fromkeys(["dispatch", "sizing"], "optmodel.solvers.multistage.search")
 """The module of a kind's first job, which a process can import while the instance is still being read."""

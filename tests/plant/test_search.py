@@ -12,7 +12,7 @@ from optmodel.plant import dispatch
 from optmodel.plant.problem import Problem
 from optmodel.plant.search import offers, piecewise, recursion
 from optmodel.plant.search.slow_stores import solve_by_pricing
-from optmodel.plant.search.solve import best_operation
+from optmodel.plant.solve import best_operation
 from optmodel.solvers.control import Control, OutOfTime
 from tests.plants import boiler, column, plant, random_plant, solved, tank
 from tests.seeds import seeds

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 import pytest
 
 import optmodel
-from optmodel.plant.search.solve import solve_model
+from optmodel.plant.solve import solve_model
 from optmodel.solvers.compiler import compile_linear
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import solve_matrix

@@ -81,8 +81,7 @@ class Boiler(Producer):
         return [point.load_share for point in self.part_load or ()]
 
     def corners_mw(self) -> list[float]:
-        if not self.has_curve:
-            return super().corners_mw()
+        """The outputs between which its curve is straight."""
         points_mw = (share * self.max_mw for share in self._load_shares)
         return [self.min_mw, *(mw for mw in points_mw if mw > self.min_mw + 1e-9)]
 

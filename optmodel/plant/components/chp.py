@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations_with_replacement, product
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -13,7 +11,7 @@ from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault, Section
 from optmodel.plant.components.component import Decisions, Megawatts
 from optmodel.plant.components.context import Context
-from optmodel.plant.components.producer import Conversion, Mode, Producer
+from optmodel.plant.components.producer import Conversion, Producer
 from optmodel.plant.varying import Varies
 from optmodel.solvers.algebra import Block, Expression, total
 from optmodel.solvers.outcome import Vector
@@ -85,26 +83,6 @@ class Chp(Producer):
     def electricity_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         return heat_mw * plant.values(self.power_to_heat or 0)
 
-    def corners_mw(self) -> list[float]:
-        """They run backwards where the region lies outside the load range, so that nothing is between them."""
-        if not self.region:
-            return super().corners_mw()
-        heats_mw = sorted({corner.heat_mw for corner in self.region})
-        least_mw, most_mw = max(self.min_mw, heats_mw[0]), min(self.max_mw, heats_mw[-1])
-        return [least_mw, *(mw for mw in heats_mw if least_mw < mw < most_mw), most_mw]
-
-    def modes(self, heat_mw: Vector, plant: Context) -> list[Mode]:
-        if self.region:
-            return list(_modes_within(self.region, heat_mw))
-        most_mw = {"bypassed": self.electricity_mw(heat_mw, plant)} if self.bypass else {}
-        most_mw |= {"tail": plant.values(self.tail_mw)} if self.tail_mw else {}
-        modes = []
-        for shares in product((0, 1), repeat=len(most_mw)):
-            decisions = {name: share * mw for share, (name, mw) in zip(shares, most_mw.items(), strict=True)}
-            converted = self._converted(decisions | {"heat": heat_mw, "on": plant.values(1)}, plant)
-            modes.append(Mode(converted["fuel_mw"], converted["power_mw"], decisions))
-        return modes
-
     def _add_conversion(self, block: Block, plant: Context) -> Conversion:
         if self.region:
             return _add_region(block, self.region)
@@ -146,16 +124,3 @@ def _add_region(block: Block, region: list[Corner]) -> Conversion:
     means = {"heat_mw": block["heat"], "power_mw": power, "fuel_mw": burnt, "on": block["on"]}
     block.constraints("within_region", {key: mean == mean_of(key) for key, mean in means.items()})
     return Conversion(burnt, power)
-
-
-def _modes_within(region: list[Corner], heat_mw: Vector) -> Iterator[Mode]:
-    """At a given heat, the extremes of a region lie on lines between two of its corners."""
-    corners = sorted(enumerate(region), key=lambda pair: pair[1].heat_mw)
-    heat_mw = np.clip(heat_mw, corners[0][1].heat_mw, corners[-1][1].heat_mw)
-    for (i, low), (j, high) in combinations_with_replacement(corners, 2):
-        share = (heat_mw - low.heat_mw) / (high.heat_mw - low.heat_mw or 1)
-        share[(heat_mw < low.heat_mw) | (heat_mw > high.heat_mw)] = np.nan
-        fuel_mw = low.fuel_mw + share * (high.fuel_mw - low.fuel_mw)
-        power_mw = low.power_mw + share * (high.power_mw - low.power_mw)
-        weights = {f"corner[{j}].weight": share} | {f"corner[{i}].weight": 1 - share}
-        yield Mode(fuel_mw, power_mw, {"burnt": fuel_mw, "power": power_mw, **weights})

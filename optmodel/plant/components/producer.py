@@ -27,15 +27,6 @@ class Conversion(NamedTuple):
     """Made; what is used is negative."""
 
 
-class Mode(NamedTuple):
-    """One way to give a certain heat in each step. Its figures are NaN in the steps in which it cannot."""
-
-    fuel_mw: Vector
-    electricity_mw: Vector
-    decisions: Decisions
-    """What is decided besides the heat. What is not named is 0."""
-
-
 class Outage(Section):
     """A time in which a unit is off. Every step that overlaps it counts."""
 
@@ -69,10 +60,6 @@ class Producer(CommittableUnit):
         """Whether its efficiency depends on its load."""
         return False
 
-    def corners_mw(self) -> list[float]:
-        """The outputs between which its least cost is linear in the heat, whatever the prices."""
-        return [self.min_mw, self.max_mw]
-
     def fuel_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         """What it burns for this heat while it is on."""
         return 0 * heat_mw
@@ -80,10 +67,6 @@ class Producer(CommittableUnit):
     def electricity_mw(self, heat_mw: Vector, plant: Context) -> Vector:
         """What it makes with this heat; what it uses is negative."""
         return 0 * heat_mw
-
-    def modes(self, heat_mw: Vector, plant: Context) -> list[Mode]:
-        """The extreme ways to give this heat while it is on. It can run at any mix of them, and in no other way."""
-        return [Mode(self.fuel_mw(heat_mw, plant), self.electricity_mw(heat_mw, plant), {})]
 
     def resized(self, size: float) -> Self:
         return super().resized(size).model_copy(update={"constant": self.constant and bool(size)})

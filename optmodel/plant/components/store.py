@@ -34,7 +34,7 @@ class Store(Purchase):
     """
 
     is_plain: ClassVar[bool] = True
-    """Whether these equations are all there is to it, so that the recursion and the rules can run it."""
+    """Whether these equations are all there is to it, so that the rules can run it."""
     is_linear_in_size: ClassVar[bool] = True
     """Whether its capacity and rates grow in proportion to its size, and its share of loss stays the same."""
 

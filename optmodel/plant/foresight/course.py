@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optmodel.solvers.matrix import Indices, Matrix
+from optmodel.solvers.matrix import Indices, Mask, Matrix
+from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.outcome import Vector
-from optmodel.solvers.windows.layout import Layout, Mask
 
 
 class Window(NamedTuple):
@@ -45,7 +45,7 @@ class Refill:
 class Course:
     """The rows as they turn out, followed by any rows as they are forecast, over one set of columns."""
 
-    layout: Layout
+    layout: Multistage
     expected: Matrix
     """The same rows, with the costs and bounds of the columns as they are forecast."""
     is_real: Mask

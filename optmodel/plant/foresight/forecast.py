@@ -12,9 +12,9 @@ from optmodel.plant.foresight.keys import Foresight
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
 from optmodel.solvers.control import Control
-from optmodel.solvers.matrix import Indices, Matrix
+from optmodel.solvers.matrix import Indices, Mask, Matrix
+from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.outcome import Vector
-from optmodel.solvers.windows.layout import Layout, Mask
 
 
 def as_forecast(plant: Plant, foresight: Foresight) -> Plant:
@@ -39,7 +39,7 @@ def with_forecast(course: Course, problem: Problem, foresight: Foresight, contro
     steps = np.append(course.steps, forecast.steps[is_new])
     return replace(
         course,
-        layout=Layout.of(real, steps, foresight.look_ahead_steps(problem.plant.timeline)),
+        layout=Multistage.of(real, steps, np.arange(len(steps)), foresight.look_ahead_steps(problem.plant.timeline)),
         expected=_with_forecast_columns(real, problem, forecast, columns, built_columns),
         is_real=np.append(course.is_real, nowhere),
         is_expected=np.append(is_users, is_forecast),

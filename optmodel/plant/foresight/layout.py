@@ -13,12 +13,13 @@ from optmodel.plant.foresight.keys import Foresight
 from optmodel.plant.problem import Problem
 from optmodel.solvers.algebra import Block
 from optmodel.solvers.control import Control
-from optmodel.solvers.windows.layout import Layout, Mask
+from optmodel.solvers.matrix import Mask
+from optmodel.solvers.multistage.problem import Multistage
 
 
 def lay_out(problem: Problem, foresight: Foresight, control: Control) -> Course:
     plant, matrix = problem.plant, problem.matrix
-    layout = Layout.of(matrix, problem.steps, foresight.look_ahead_steps(plant.timeline))
+    layout = Multistage.of(matrix, problem.steps, problem.families, foresight.look_ahead_steps(plant.timeline))
     everywhere = np.ones(len(matrix.row_lower), dtype=bool)
     is_users_sum = problem.changes.added_rows & (layout.first < layout.last)
     budgets = [*_limit_rows(problem).values(), *_final_rows(problem).values()]

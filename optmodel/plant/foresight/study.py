@@ -10,7 +10,7 @@ from optmodel.plant.foresight.rolling import DeadEnd, News, Run, roll
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.savings import Case
-from optmodel.plant.search.solve import solve_model
+from optmodel.plant.solve import solve_problem
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import Job
 from optmodel.solvers.outcome import Outcome
@@ -18,7 +18,7 @@ from optmodel.solvers.outcome import Outcome
 ROLLING = "rolling"
 
 _REFERENCE_S = 60.0
-_SHORT_STEPS = 48  # HiGHS is done with these before the recursion has been loaded.
+_SHORT_STEPS = 48  # HiGHS is done with these before the search has been loaded.
 _NO_SAVING = 0.005
 
 
@@ -56,11 +56,8 @@ def with_perfect_foresight(problem: Problem, control: Control) -> Outcome:
     """The default search, with a part of the time."""
     control.report("Solving with perfect foresight")
     seconds = min(control.seconds_left / 2, _REFERENCE_S)
-    is_short = len(problem.plant.timeline) <= _SHORT_STEPS
-    try:
-        return solve_model(problem.plant, problem.model, control.quiet(seconds), plain=is_short)[1]
-    except OutOfTime:
-        return Outcome(ROLLING)
+    method = "milp" if len(problem.plant.timeline) <= _SHORT_STEPS else "auto"
+    return solve_problem(problem, control.quiet(seconds), method)
 
 
 def foresight_details(

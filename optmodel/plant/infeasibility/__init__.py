@@ -15,7 +15,7 @@ from optmodel.plant.infeasibility.elastic import least_mismatch
 from optmodel.plant.infeasibility.reach import explain_limits
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
-from optmodel.plant.search.solve import best_operation
+from optmodel.plant.solve import best_operation
 from optmodel.solvers.control import Control
 
 _MOST_SECONDS = 60

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import state_plant
 from optmodel.plant.problem import Problem
-from optmodel.plant.search.solve import solve_problem
+from optmodel.plant.solve import solve_problem
 from optmodel.solvers.algebra import Expression, Model
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.outcome import Vector

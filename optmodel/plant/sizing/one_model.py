@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from optmodel.plant.infeasibility import blame_changes, explain_infeasibility
 from optmodel.plant.problem import Problem
-from optmodel.plant.search.solve import by_windows
 from optmodel.plant.sizing.answer import Answer, enter_answer
 from optmodel.plant.sizing.model import chosen_sizes, exact_losses, with_sizes_chosen
 from optmodel.plant.sizing.search import METHOD, search_sizes
 from optmodel.plant.sizing.trials import Run, Runner, Trials
+from optmodel.plant.solve import solve_problem
 from optmodel.result import Findings
 from optmodel.solvers.algebra import Relation
 from optmodel.solvers.algebra.rows import with_relations
@@ -26,11 +26,9 @@ def solve_as_one_model(findings: Findings, problem: Problem, baseline: Run, runn
     sizing, control = runner.sizing, runner.control
     outcome = None if plain else _from_trials(problem, baseline, runner.within(0.5))
     # Half of the gap is left for the exact price, and some of the time for the exact losses.
-    search = problem.reporting(replace(control.within(0.9 * control.seconds_left), gap=control.gap / 2))
-    if outcome is not None and not outcome.is_settled(control.gap):
-        outcome = by_windows(problem, outcome, search)
+    search = replace(control.within(0.9 * control.seconds_left), gap=control.gap / 2)
     if outcome is None or not outcome.is_settled(control.gap):
-        outcome = solve_matrix(problem.matrix, search, outcome)
+        outcome = solve_problem(problem, search, "milp" if plain else "auto", known=outcome)
     outcome = problem.netted(outcome)
     findings.method, findings.status = outcome.method, outcome.status(control.gap)
     if outcome.infeasible:

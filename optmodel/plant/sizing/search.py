@@ -15,7 +15,6 @@ from typing import Any
 
 from optmodel.plant.components.vessel import Vessel
 from optmodel.plant.instance import Plant
-from optmodel.plant.search.offers import is_quick
 from optmodel.plant.sizing.convex import convex_axis, convex_bound
 from optmodel.plant.sizing.dimension import Interval
 from optmodel.plant.sizing.instance import Sizes, Sizing
@@ -130,7 +129,7 @@ class _Proof:
         self.open = self._bounded(list(product(*intervals)), math.inf)
         heapq.heapify(self.open)
         self.closed_bound = -math.inf
-        for _ in range((_MOST_QUICK_SPLITS if is_quick(sizing.plant) else _MOST_SLOW_SPLITS) // 2):
+        for _ in range((_MOST_QUICK_SPLITS if self.trials.baseline.is_proven else _MOST_SLOW_SPLITS) // 2):
             _report(self.trials, "Proving a bound", self.bound)
             # Two boxes at a time on any machine, so that the answer does not depend on its cores.
             worst = [entry for entry in heapq.nsmallest(2, self.open) if self._matters(-entry[0])]

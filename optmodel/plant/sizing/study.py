@@ -11,7 +11,6 @@ from optmodel.plant.dispatch import RULES, refuse_model_under_rules, refuse_plan
 from optmodel.plant.infeasibility import explain_if_proven, explain_infeasibility
 from optmodel.plant.problem import Problem
 from optmodel.plant.rules.simulation import rule_details, run_rule, tuned_thresholds_mw
-from optmodel.plant.search.solve import with_cuts_as_caps
 from optmodel.plant.sizing.answer import Answer, enter_answer
 from optmodel.plant.sizing.curves import curve_details, curve_table, sensitivity_table
 from optmodel.plant.sizing.instance import Sizing
@@ -20,6 +19,7 @@ from optmodel.plant.sizing.one_model import solve_as_one_model
 from optmodel.plant.sizing.search import METHOD, search_sizes
 from optmodel.plant.sizing.smallest import with_smallest_sizes
 from optmodel.plant.sizing.trials import Run, Runner, Trials
+from optmodel.plant.solve import with_cuts_as_caps
 from optmodel.result import Findings
 from optmodel.solvers.control import Control
 

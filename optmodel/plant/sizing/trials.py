@@ -11,9 +11,8 @@ from optmodel.plant.instance import Plant
 from optmodel.plant.rules.simulation import run_rule
 from optmodel.plant.savings import Case
 from optmodel.plant.schedule import Operation
-from optmodel.plant.search.proposals import Proposal
-from optmodel.plant.search.solve import best_operation
 from optmodel.plant.sizing.instance import Sizes, Sizing
+from optmodel.plant.solve import Solved, best_operation
 from optmodel.solvers.control import Control
 from optmodel.solvers.parallel import in_parallel
 
@@ -37,6 +36,10 @@ class Run:
     missed: tuple[str, ...] = ()
     """The limits that it breaks."""
 
+    @property
+    def is_proven(self) -> bool:
+        return self.cost - self.bound <= 1e-4 * abs(self.cost)
+
 
 @dataclass(frozen=True)
 class Runner:
@@ -50,7 +53,7 @@ class Runner:
         today, plant = plant, self.sizing.levelised(plant)
         control = replace(self.control.quiet(), gap=self.control.gap * _SHARE_OF_GAP)
         if self.by_rule:
-            found = Proposal(run_rule(plant, control).operation, -math.inf)
+            found = Solved(run_rule(plant, control).operation)
         else:
             found = best_operation(plant, control, thorough)
             if found.operation is None and plant.spec.limits:

@@ -39,6 +39,11 @@ class Logic:
         return build_automaton(self.problem, self.columns, self.rows[is_short], self.in_stage)
 
     @cached_property
+    def reach(self) -> int:
+        """The most steps that a row looks back."""
+        return int((self.problem.last - self.problem.first)[self.rows].max())
+
+    @cached_property
     def members(self) -> Indices:
         return self.columns[self.columns >= 0]
 
@@ -101,7 +106,9 @@ def _keeps_whole(problem: Multistage, part: Matrix) -> Mask:
         highest = part.by_row(np.maximum, np.where(is_free, values, -1), -1)
         return highest - part.by_row(np.minimum, np.where(is_free, values, big), big)
 
-    count, total = (np.bincount(part.rows, weights, len(part.row_lower)) for weights in (is_free, is_free * part.coefficients))
+    count, total = (
+        np.bincount(part.rows, weights, len(part.row_lower)) for weights in (is_free, is_free * part.coefficients)
+    )
     is_odd = np.where(is_free, np.abs(part.coefficients) != 1, part.coefficients != part.coefficients.round())
     is_whole = np.bincount(part.rows, is_odd, len(count)) == 0
     is_whole &= (part.row_lower == part.row_lower.round()) & (part.row_upper == part.row_upper.round())

@@ -8,9 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from optmodel.solvers.matrix import Indices, Mask, Matrix
-
-GLOBAL = -1
-"""The step of a column that has none, such as a size or a peak."""
+from optmodel.solvers.steps import GLOBAL
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,20 @@ class Multistage:
 
     def with_matrix(self, matrix: Matrix) -> Multistage:
         """With other costs and bounds, but the same entries."""
-        return replace(self, matrix=matrix)
+        variant = replace(self, matrix=matrix)
+        vars(variant).update({key: value for key, value in vars(self).items() if key not in ("matrix", "coupling")})
+        return variant
+
+    def without_rows(self, rows: Indices) -> Multistage:
+        """No window holds these rows, so they keep whatever price they have."""
+        first, last = self.first.copy(), self.last.copy()
+        first[rows] = last[rows] = GLOBAL
+        return replace(self, first=first, last=last)
+
+    def at_coupling_prices(self, prices: Vector) -> Multistage:
+        """With the coupling rows priced into the objective."""
+        priced = self.coupling.priced(prices)
+        return self.with_matrix(replace(self.matrix, cost=priced.cost, offset=priced.offset))
 
     @cached_property
     def is_coupling(self) -> Mask:
@@ -64,6 +75,17 @@ class Multistage:
     def has_global(self) -> Mask:
         """By row."""
         return self.matrix.rows_with(self.is_global)
+
+    @property
+    def free_globals(self) -> Indices:
+        return np.flatnonzero(self.is_global & (self.matrix.lower < self.matrix.upper))
+
+    @cached_property
+    def held_until(self) -> Indices:
+        """By column, the last step of the local rows that hold it."""
+        part, until = self.matrix.with_rows(rows := np.flatnonzero(~self.is_coupling)), self.step.copy()
+        np.maximum.at(until, part.columns, self.last[rows][part.rows].astype(until.dtype))
+        return until
 
     @cached_property
     def reach(self) -> int:
@@ -90,6 +112,12 @@ class Multistage:
     def windows(self, length: int, apart: int = 0, shift: int = 0) -> list[range]:
         starts = range(-(shift % (length + apart)), self.step_count, length + apart)
         return list(filter(None, (self.clipped(start, start + length) for start in starts)))
+
+    def is_covered(self, first: Indices, last: Indices) -> Mask:
+        """By step, whether it lies in any of these spans, which include their ends."""
+        count = self.step_count
+        begun, ended = (np.bincount(np.clip(each, 0, count), minlength=count + 1) for each in (first, last + 1))
+        return (begun - ended).cumsum()[:count] > 0
 
     def columns_of_family(self, family: int) -> Indices:
         """By step, with -1 where it has none."""
@@ -118,7 +146,9 @@ def _sorted_by(steps: Indices, step_count: int) -> tuple[Indices, Indices]:
     return np.argsort(steps, kind="stable"), np.append(0, np.bincount(steps + 1, minlength=step_count + 1).cumsum())
 
 
-def _with_short_lived_placed(matrix: Matrix, step: Indices, first: Indices, last: Indices, window_steps: int) -> Indices:
+def _with_short_lived_placed(
+    matrix: Matrix, step: Indices, first: Indices, last: Indices, window_steps: int
+) -> Indices:
     """A variable without a step that meets only a few steps, such as a day's peak, joins the first of them."""
     entries = np.flatnonzero((step[matrix.columns] == GLOBAL) & (last[matrix.rows] != GLOBAL))
     latest = np.full(len(step), GLOBAL)

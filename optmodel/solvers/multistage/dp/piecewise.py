@@ -127,6 +127,25 @@ def lowest(f: Function) -> tuple[float, float]:
 
 
 @inner
+def convex_hull(f: Function, out: Function) -> int:
+    """The highest convex function that is nowhere above f."""
+    _reserve(out, 2 * len(f))
+    count, x, y = ZERO, f[0, LEFT], f[0, VALUE]
+    for i in range(len(f)):
+        for corner in (f[i, LEFT], f[i, RIGHT]):
+            value = value_at(f, i, corner)
+            if corner == x and value >= y:
+                continue
+            while count and value - y <= out[count - 1, SLOPE] * (corner - x):
+                count, x, y = count - 1, out[count - 1, LEFT], out[count - 1, VALUE]
+            if corner > x:
+                put(out, count, x, corner, y, (value - y) / (corner - x))
+                count += 1
+            x, y = corner, value
+    return count
+
+
+@inner
 def simplified(f: Function, tolerance: float, out: Function) -> int:
     """A function with fewer pieces on the same domain: never above f, and at most `tolerance` below."""
     _reserve(out, len(f))

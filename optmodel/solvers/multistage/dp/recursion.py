@@ -52,7 +52,9 @@ def advance(
             return t
         tolerance = _tolerance(precision, history.offset[layer], t)
         side, live, top = _move_automata(automata, t, history, layer, frontier)
-        _take_step(stages, levels, automata, t, tolerance, precision.nodes, work, frontier, side, live, top, history, layer)
+        _take_step(
+            stages, levels, automata, t, tolerance, precision.nodes, work, frontier, side, live, top, history, layer
+        )
     return last
 
 
@@ -113,7 +115,9 @@ def _tolerance(precision: Precision, cost_so_far: float, t: int) -> float:
 
 
 @inner
-def _move_automata(automata: Automata, t: int, history: History, layer: int, frontier: Frontier) -> tuple[int, int, int]:
+def _move_automata(
+    automata: Automata, t: int, history: History, layer: int, frontier: Frontier
+) -> tuple[int, int, int]:
     """One after the other. Returns which list holds the live states, their number, and the pieces in use."""
     first, live = history.first_state[layer], history.first_state[layer + 1] - history.first_state[layer]
     base, pieces, side, stride = history.first_piece[first], frontier.pieces, ZERO, 1

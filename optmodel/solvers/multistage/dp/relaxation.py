@@ -16,9 +16,10 @@ from optmodel.solvers.matrix import Indices, Matrix
 from optmodel.solvers.multistage.automaton import Automaton, letters_of
 from optmodel.solvers.multistage.dp.arrays import Automata, Levels, Stages
 from optmodel.solvers.multistage.dp.simplex import FAR
-from optmodel.solvers.multistage.problem import GLOBAL, Multistage, row_spans
+from optmodel.solvers.multistage.problem import Multistage, row_spans
 from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.outcome import Vector
+from optmodel.solvers.steps import GLOBAL
 
 _HAIR = 1e-12  # Of the highest level.
 
@@ -144,7 +145,11 @@ class Relaxation:
         edges = np.column_stack([lower.sum(axis=1), room]).cumsum(axis=1)
         value = np.column_stack([(slope * lower).sum(axis=1), slope * room]).cumsum(axis=1)
         hair = _HAIR * max(float(np.abs(edges).max()), 10.0)
-        edges[:, 0], edges[:, -1], value[:, 0] = edges[:, 0] - hair, edges[:, -1] + hair, value[:, 0] - hair * slope[:, 0]
+        edges[:, 0], edges[:, -1], value[:, 0] = (
+            edges[:, 0] - hair,
+            edges[:, -1] + hair,
+            value[:, 0] - hair * slope[:, 0],
+        )
         cost = np.stack([edges[:, :-1], edges[:, 1:], value[:, :-1], slope], axis=2)
         copies = self._variables_of(columns[:, 0] if len(self._stores) == 1 else np.full(len(columns), -1))
         return Levels(self._retention, cost, copies, hair)
@@ -181,7 +186,9 @@ class Relaxation:
 def _without_fixed(matrix: Matrix) -> Matrix:
     """The entries of fixed columns move to the limits of their rows."""
     is_free = (matrix.lower < matrix.upper)[matrix.columns]
-    taken = np.bincount(matrix.rows[~is_free], (matrix.coefficients * matrix.lower[matrix.columns])[~is_free], len(matrix.row_lower))
+    taken = np.bincount(
+        matrix.rows[~is_free], (matrix.coefficients * matrix.lower[matrix.columns])[~is_free], len(matrix.row_lower)
+    )
     return replace(
         matrix,
         row_lower=matrix.row_lower - taken,

@@ -10,6 +10,7 @@ import numpy as np
 
 from optmodel.solvers.control import Control
 from optmodel.solvers.multistage.dp.arrays import Frontier, History, Precision, Workspace
+from optmodel.solvers.multistage.dp.piecewise import SLOPE
 from optmodel.solvers.multistage.dp.recursion import advance, cheapest_end, retrace
 from optmodel.solvers.multistage.dp.relaxation import Relaxation
 from optmodel.solvers.outcome import Vector
@@ -39,7 +40,9 @@ class _Run:
         stages, levels = relaxation.stages, relaxation.levels
         self._relaxation, self._control, self._steps = relaxation, control, len(levels.retention)
         # What is finer than the rounding cannot be simplified away.
-        rounding = 100 * levels.hair * max(float(np.abs(stages.cost).mean()), float(np.abs(levels.cost[..., 3]).max()))
+        rounding = (
+            100 * levels.hair * max(float(np.abs(stages.cost).mean()), float(np.abs(levels.cost[..., SLOPE]).max()))
+        )
         precision = precision._replace(absolute=float(max(precision.absolute, rounding)))
         self._given = stages, levels, relaxation.automata, precision, Workspace.for_stages(stages)
         self._frontier, self._history = Frontier.for_automata(relaxation.automata), History.empty(self._steps)

@@ -52,24 +52,23 @@ def stage_cost(
             continue
         pieces, branch_on = spare[2], spare[3]
         count = _sweep(stages, t, work, nodes.lower[open_nodes, flow], nodes.upper[open_nodes, flow], pieces, branch_on)
-        kept, top, branched = ZERO, open_nodes + 1, -1
+        kept, top, is_in_stretch, widest = ZERO, open_nodes + 1, False, 0.0
         for i in range(count):
             left, right, value, slope = pieces[i, LEFT], pieces[i, RIGHT], pieces[i, VALUE], pieces[i, SLOPE]
-            variable, before, branched = int(branch_on[i, 0]), branched, -1
+            variable, goes_on, is_in_stretch = int(branch_on[i, 0]), is_in_stretch, False
             if variable >= 0:
                 excess = excess_over_line(spare[holder, :known], left, right, value, slope)
                 if excess <= tolerance / 2:
                     overlooked = max(overlooked, excess)
                     continue
-                if variable == before and branch_on[i, 1] == branch_on[i - 1, 1]:
-                    nodes.upper[top - 2, flow] = nodes.upper[top - 1, flow] = right
-                    branched = variable
-                    continue
-                if solved + top < most_nodes and top + 2 <= len(nodes.lower):
-                    _branch(nodes, open_nodes, top, flow, variable, branch_on[i, 1])
-                    for child in (top, top + 1):
-                        nodes.lower[child, flow], nodes.upper[child, flow] = left, right
-                    top, branched = top + 2, variable
+                if goes_on or (solved + top < most_nodes and top + 2 <= len(nodes.lower)):
+                    top, is_in_stretch = top if goes_on else top + 2, True
+                    start = nodes.lower[top - 1, flow] if goes_on else left
+                    if not goes_on or right - left > widest:  # A stretch branches on what its widest piece asks for.
+                        widest = right - left
+                        _branch(nodes, open_nodes, top - 2, flow, variable, branch_on[i, 1])
+                    for child in (top - 2, top - 1):
+                        nodes.lower[child, flow], nodes.upper[child, flow] = start, right
                     continue
             put(pieces, kept, left, right, value, slope)
             kept += 1
@@ -98,7 +97,7 @@ def stage_solution(stages: Stages, t: int, work: Workspace, out: Vector) -> bool
         cost = cost_of(stages, t, tableau.value)
         if cost + 1e-12 * (1 + abs(cost)) >= least:
             continue
-        variable, value = _most_fractional(stages, t, tableau.value, tableau.value, ZERO - 1)
+        variable, value = _most_fractional(stages, t, tableau.value, tableau.value)
         is_whole = variable < 0 or _can_round_up(stages, t, tableau.value, tableau.value)
         if is_whole or not is_solved:
             least, is_solved = cost if is_whole else least, True
@@ -119,7 +118,7 @@ def _sweep(
     tableau, before = work.tableau, work.nodes.value_before
     flow = stages.first_variable[t + 1] - stages.first_variable[t]
     column = take_as_parameter(tableau, flow)
-    count, variable, is_rising, goes_on = ZERO, ZERO - 1, False, column >= 0
+    count, is_rising, goes_on = ZERO, False, column >= 0
     for _ in range(MOST_PIVOTS):
         if is_rising and not goes_on and count:
             return count
@@ -134,7 +133,7 @@ def _sweep(
         goes_on = goes_on and move_parameter(tableau, column, max(highest, before[flow]))
         if tableau.value[flow] > before[flow] or not (goes_on or count):
             put(pieces, count, before[flow], tableau.value[flow], cost_of(stages, t, before), slope)
-            variable, value = _most_fractional(stages, t, before, tableau.value, variable)
+            variable, value = _most_fractional(stages, t, before, tableau.value)
             if variable >= 0 and _can_round_up(stages, t, before, tableau.value):
                 variable = -1
             branch_on[count, 0], branch_on[count, 1] = variable, np.floor(value)
@@ -143,7 +142,7 @@ def _sweep(
 
 
 @inner
-def _most_fractional(stages: Stages, t: int, before: Vector, after: Vector, preferred: int) -> tuple[int, float]:
+def _most_fractional(stages: Stages, t: int, before: Vector, after: Vector) -> tuple[int, float]:
     """Of the integers that are not whole all the way between two solutions, or -1. With a value that it takes."""
     first, best, best_value, best_miss = stages.first_variable[t], -1, 0.0, _WHOLE
     for j in range(stages.first_variable[t + 1] - first):
@@ -152,8 +151,8 @@ def _most_fractional(stages: Stages, t: int, before: Vector, after: Vector, pref
             miss = abs(value - np.rint(value))
             if miss <= _WHOLE < abs(before[j] - after[j]) / 2:  # It passes through a whole value.
                 value, miss = np.rint(value) + 0.25, 0.25
-            if miss > best_miss or (j == preferred and miss > _WHOLE):
-                best, best_value, best_miss = j, value, 1.0 if j == preferred else miss
+            if miss > best_miss:
+                best, best_value, best_miss = j, value, miss
     return best, best_value
 
 

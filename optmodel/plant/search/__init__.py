@@ -1,1 +1,0 @@
-"""Searches that know the structure of a plant."""

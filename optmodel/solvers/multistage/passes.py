@@ -1,0 +1,73 @@
+"""One pass of dynamic programming through a problem, or through what is left of it with some columns fixed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optmodel.solvers.control import Control
+from optmodel.solvers.matrix import Indices
+from optmodel.solvers.multistage.automaton import Automaton
+from optmodel.solvers.multistage.dp.arrays import Precision
+from optmodel.solvers.multistage.dp.convex import ConvexPath, convex_path
+from optmodel.solvers.multistage.dp.relaxation import Relaxation
+from optmodel.solvers.multistage.dp.solve import Path, cheapest_path
+from optmodel.solvers.multistage.presolve import with_bounds_from
+from optmodel.solvers.multistage.problem import Multistage
+from optmodel.solvers.multistage.stores import Store
+from optmodel.solvers.multistage.structure import Structure
+from optmodel.solvers.outcome import Vector
+
+_HULL_NODES = 40
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What is part of the state. Several stores are kept as their sum."""
+
+    stores: Sequence[Store]
+    automata: Sequence[Automaton]
+
+
+def run_pass(
+    problem: Multistage, kept: Kept, precision: Precision, control: Control, prices: Vector | None = None
+) -> Path | None:
+    control.check()
+    prices = np.zeros(len(problem.first)) if prices is None else prices
+    return cheapest_path(Relaxation(problem, kept.stores, kept.automata, prices), precision, control)
+
+
+def run_convex_pass(problem: Multistage, store: Store, prices: Vector, control: Control) -> ConvexPath | None:
+    relaxation = Relaxation(problem, [store], [], prices)
+    return convex_path(relaxation.stages, relaxation.levels, _HULL_NODES, control)
+
+
+def with_idle_logic_filled(structure: Structure, values: Vector) -> Vector:
+    """No pass follows the starts of a unit that pays nothing for them. They follow from where it is on."""
+    if not structure.idle_logic:
+        return values
+    matrix, values = structure.problem.matrix, values.copy()
+    rows = np.concatenate([each.rows for each in structure.idle_logic])
+    given = np.concatenate([each.columns[:, each.in_stage].ravel() for each in structure.idle_logic])
+    members, given = np.concatenate([each.members for each in structure.idle_logic]), given[given >= 0]
+    implied = with_bounds_from(matrix.with_fixed(given, values[given]), rows)
+    values[members] = implied.lower[members]
+    return values
+
+
+def with_columns_fixed(problem: Multistage, columns: Indices, values: Vector) -> Multistage:
+    return problem.with_matrix(problem.matrix.with_fixed(columns, values[columns]))
+
+
+def with_flows_fixed(problem: Multistage, stores: Sequence[Store], values: Vector | None) -> Multistage:
+    """The stores take what they take in `values`, even where their levels there do not add up. Without any, nothing."""
+    if not stores:
+        return problem
+    rows, levels = (np.concatenate([getattr(store, part) for store in stores]) for part in ("rows", "levels"))
+    matrix = problem.matrix.with_fixed(levels, problem.matrix.lower[levels] if values is None else values[levels])
+    at = np.zeros(len(matrix.cost)) if values is None else values.copy()
+    at[levels], lower, upper = matrix.lower[levels], matrix.row_lower.copy(), matrix.row_upper.copy()
+    lower[rows] = upper[rows] = matrix.with_rows(rows).times(at)
+    return problem.with_matrix(replace(matrix, row_lower=lower, row_upper=upper))

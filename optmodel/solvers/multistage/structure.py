@@ -1,0 +1,127 @@
+"""What a problem holds that dynamic programming can keep: its stores, its logic, and how they lie to each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optmodel.solvers.matrix import Indices
+from optmodel.solvers.multistage.automaton import Automaton
+from optmodel.solvers.multistage.logic import Logic, find_logic
+from optmodel.solvers.multistage.problem import Multistage
+from optmodel.solvers.multistage.stores import Store, find_stores
+
+_SAMPLED_STEPS = 7
+_SEASONAL_WINDOWS = 2  # A store that needs this many windows to fill or empty is beyond the sight of one.
+_FAR = 10**6
+
+
+@dataclass(frozen=True)
+class Area:
+    """Stores that share a row, such as the balance of a bus, with all that is nearer to them than to others."""
+
+    stores: list[Store]
+    logic: list[Logic]
+
+
+class Structure:
+    def __init__(self, problem: Multistage) -> None:
+        self.problem, self.stores, found = problem, find_stores(problem), find_logic(problem)
+        self.logic = [each for each in found if not each.is_idle]
+        self.idle_logic = [each for each in found if each.is_idle]
+
+    @cached_property
+    def seasonal(self) -> list[Store]:
+        return [store for store in self.stores if self._is_seasonal(store)]
+
+    @cached_property
+    def areas(self) -> list[Area]:
+        area_of_family = self._nearest[0]
+        return [
+            Area(
+                stores, [each for each in self.logic if area_of_family[self.problem.family[each.members[0]]] == number]
+            )
+            for number, stores in enumerate(self._neighbouring_stores or [[]])
+        ]
+
+    @cached_property
+    def area_of_columns(self) -> Indices:
+        return self._nearest[0][self.problem.family]
+
+    @cached_property
+    def area_of_rows(self) -> Indices:
+        """That of the row's column which is nearest to a store."""
+        (area, distance), matrix = self._nearest, self.problem.matrix
+        keys = (distance * len(self.areas) + area)[self.problem.family]
+        return matrix.by_row(np.minimum, keys[matrix.columns], 0) % len(self.areas)
+
+    def _is_seasonal(self, store: Store) -> bool:
+        matrix, part = self.problem.matrix, self.problem.matrix.with_rows(store.rows)
+        factors = -part.coefficients / store.scale[part.rows] * ~np.isin(part.columns, store.levels)
+        bounds = np.clip([matrix.lower[part.columns], matrix.upper[part.columns]], -_FAR, _FAR)
+        least, most = np.sort(bounds * factors, axis=0).sum(axis=1) / len(store.rows)
+        room = (matrix.upper - matrix.lower)[store.levels].mean()
+        return bool(room >= _SEASONAL_WINDOWS * self.problem.window_steps * min(-least, most) > 0)
+
+    @cached_property
+    def _row_families(self) -> list[frozenset[int]]:
+        """The families that each kind of local row holds, from a few steps."""
+        problem, kinds = self.problem, set()
+        for t in np.linspace(0, problem.step_count - 1, _SAMPLED_STEPS).astype(int):
+            part = problem.matrix.with_rows(problem.rows_ending_in(range(t, t + 1)))
+            kinds |= {
+                frozenset(each.tolist()) for each in np.split(problem.family[part.columns], part.row_starts[1:-1])
+            }
+        return list(kinds)
+
+    @cached_property
+    def _neighbouring_stores(self) -> list[list[Store]]:
+        groups: list[list[Store]] = []
+        for store in self.stores:
+            near = self._with_neighbours(self._families_of([store]))
+            group = next((group for group in groups if near & self._families_of(group)), None)
+            groups.append([store]) if group is None else group.append(store)
+        return groups
+
+    @cached_property
+    def _nearest(self) -> tuple[Indices, Indices]:
+        """By family, its area and the number of rows between it and that area's stores."""
+        count = int(self.problem.family.max()) + 1
+        area, distance = np.zeros(count, dtype=int), np.full(count, _FAR)
+        for number, stores in enumerate(self._neighbouring_stores):
+            reached, rows_passed = self._families_of(stores), 0
+            while nearer := [family for family in reached if rows_passed < distance[family]]:
+                area[nearer], distance[nearer] = number, rows_passed
+                reached, rows_passed = self._with_neighbours(set(nearer)), rows_passed + 1
+        return area, distance
+
+    def _families_of(self, stores: Iterable[Store]) -> set[int]:
+        part = self.problem.matrix.with_rows(np.array([store.rows[-1] for store in stores]))
+        return set(self.problem.family[part.columns].tolist())
+
+    def _with_neighbours(self, families: set[int]) -> set[int]:
+        return families.union(*(kind for kind in self._row_families if kind & families))
+
+
+def automata_within(logic: Sequence[Logic], most_states: float) -> list[Automaton]:
+    """As much of the logic as fits: first the starts of each unit, and then the minimum times, shortest first."""
+    kept: dict[Logic, Automaton] = {}
+
+    def keep(unit: Logic, automaton: Automaton | None) -> None:
+        if automaton and states_of((kept | {unit: automaton}).values()) <= most_states:
+            kept[unit] = automaton
+
+    for unit in logic:
+        keep(unit, unit.short_automaton)
+    for unit in sorted(kept, key=lambda unit: unit.reach):
+        if states_of(kept.values()) / kept[unit].states * unit.reach <= most_states:
+            keep(unit, unit.automaton)
+    return list(kept.values())
+
+
+def states_of(automata: Iterable[Automaton]) -> int:
+    return math.prod(automaton.states for automaton in automata)

@@ -1,1 +1,0 @@
-"""Decomposition in time, for any linear model whose variables are mostly indexed by steps."""
