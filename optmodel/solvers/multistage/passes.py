@@ -17,10 +17,12 @@ from optmodel.solvers.multistage.dp.solve import Path, cheapest_path
 from optmodel.solvers.multistage.presolve import with_bounds_from
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.stores import Store
-from optmodel.solvers.multistage.structure import Structure
+from optmodel.solvers.multistage.structure import Structure, automata_within
 from optmodel.solvers.outcome import Vector
 
 _HULL_NODES = 40
+_MOST_RECOMMITTED_STATES = 1e6  # Few of them are alive at once.
+_PACE_S_PER_STEP, _LEAST_PACE_S = 1.5e-3, 3.0
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,11 @@ class Kept:
 
     stores: Sequence[Store]
     automata: Sequence[Automaton]
+
+
+def pace_s(problem: Multistage) -> float:
+    """What a method that is meant to be quick may take."""
+    return max(_PACE_S_PER_STEP * problem.step_count, _LEAST_PACE_S)
 
 
 def run_pass(
@@ -42,6 +49,28 @@ def run_pass(
 def run_convex_pass(problem: Multistage, store: Store, prices: Vector, control: Control) -> ConvexPath | None:
     relaxation = Relaxation(problem, [store], [], prices)
     return convex_path(relaxation.stages, relaxation.levels, _HULL_NODES, control)
+
+
+def with_logic_met(
+    structure: Structure,
+    problem: Multistage,
+    kept: Kept,
+    values: Vector,
+    precision: Precision,
+    control: Control,
+    prices: Vector | None = None,
+) -> Vector:
+    """Where a path misses logic that was not kept, another pass keeps it all, with the commitment fixed elsewhere."""
+    values = with_idle_logic_filled(structure, values)
+    missed = np.flatnonzero(problem.matrix.missed_rows(values) & structure.is_logic_row)
+    if not len(missed):
+        return values
+    margin, columns = 2 * (problem.last - problem.first)[missed], structure.logic_columns
+    is_near = problem.is_covered(problem.first[missed] - margin, problem.last[missed] + margin)
+    rest = with_columns_fixed(problem, columns[~is_near[problem.step[columns]]], values)
+    kept = Kept(kept.stores, automata_within(structure.logic, _MOST_RECOMMITTED_STATES))
+    path = run_pass(rest, kept, precision, control.within(pace_s(problem)), prices)
+    return values if path is None or path.values is None else with_idle_logic_filled(structure, path.values)
 
 
 def with_idle_logic_filled(structure: Structure, values: Vector) -> Vector:

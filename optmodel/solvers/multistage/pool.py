@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from optmodel.solvers.control import Control
-from optmodel.solvers.matrix import Indices, Matrix
+from optmodel.solvers.matrix import Indices
 from optmodel.solvers.multistage.master import BoxedPrices, Proposals, likely_prices, master_of
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.windows import solve_integer
@@ -28,6 +28,8 @@ class Pool:
         self._problem, self._solutions, widths = problem, list[Vector](), likely_prices(problem.coupling)
         prices = np.zeros(len(widths)) if prices is None else prices
         self._box = BoxedPrices(prices, np.where(prices == 0, widths / 2, np.abs(prices) / 10))
+        links = problem.coupling.with_columns(np.zeros(0, dtype=int), np.zeros(len(problem.step)))
+        self._links = replace(links, offset=problem.matrix.offset)
         self.hope = math.inf
         """The least cost of a mix that meets the coupling rows: no prices can prove more from these solutions."""
 
@@ -42,23 +44,32 @@ class Pool:
         alike = [each for each in self._solutions if np.allclose(each[is_global], values[is_global], 0, _SAME)]
         solutions = np.array([*alike, values])
         piece = self._pieces(solutions)
-        links, proposals, pieces = self._links(values), self._proposals(solutions, piece), int(piece.max()) + 1
+        proposals, pieces = self._proposals(solutions, piece), int(piece.max()) + 1
         if not len(self.prices):
             weights = np.eye(len(solutions))[proposals.cost.reshape(-1, pieces).argmin(axis=0)].T
             self._solutions = [_mixed(solutions, weights, piece)]
             return self._solutions[0]
 
-        mix = self._box.step(master_of(links, proposals), control)
+        mix = self._box.step(master_of(self._links, proposals), control)
         used = np.zeros(len(solutions)) if mix is None else mix.values.reshape(-1, pieces).sum(axis=1)
-        self._solutions = list(solutions[np.sort(np.argsort(np.append(used[:-1], np.inf))[-_MOST_SOLUTIONS:])])
+        used[-1] = np.inf
+        self._solutions = list(solutions[np.sort(np.argsort(used, kind="stable")[-_MOST_SOLUTIONS:])])
         if mix is None or not mix.is_feasible:
             return None
         self.hope = mix.objective
-        differs = np.bincount(piece, problem.matrix.integer & (np.ptp(solutions, axis=0) > _SAME)) > 0
-        master = master_of(links, proposals, np.tile(differs, len(solutions)))
-        tolerance = control.gap * abs(mix.objective) / 50
+        # Few solutions agree in more places, and so can be spliced more finely.
+        choices = [solutions, *([solutions[used > 1e-6]] if (used <= 1e-6).any() else [])]
+        found = [each for each in (self._spliced(some, control) for some in choices) if each is not None]
+        return min(found, key=problem.matrix.objective, default=None)
+
+    def _spliced(self, solutions: Vector, control: Control) -> Vector | None:
+        """Pieces of the same commitment may also be mixed."""
+        piece = self._pieces(solutions)
+        differs = np.bincount(piece, self._problem.matrix.integer & (np.ptp(solutions, axis=0) > _SAME)) > 0
+        master = master_of(self._links, self._proposals(solutions, piece), np.tile(differs, len(solutions)))
+        tolerance = control.gap * abs(self.hope) / 50
         found = solve_integer(master, tolerance, min(_SPLICE_S, control.seconds_left + 0.2)).values
-        return None if found is None else _mixed(solutions, master.rounded(found).reshape(-1, pieces), piece)
+        return None if found is None else _mixed(solutions, master.rounded(found).reshape(-1, len(differs)), piece)
 
     def _pieces(self, solutions: Vector) -> Indices:
         """By column. Without coupling rows, there may be any number of them."""
@@ -69,10 +80,6 @@ class Pool:
             shares = steps_differing[cuts - 1] * _MOST_PIECES // max(steps_differing[-1], 1)
             cuts = cuts[np.diff(shares, prepend=0) > 0]
         return np.searchsorted(cuts, problem.step, side="right")
-
-    def _links(self, values: Vector) -> Matrix:
-        links = self._problem.coupling.with_columns(np.zeros(0, dtype=int), 0 * values)
-        return replace(links, offset=self._problem.matrix.offset)
 
     def _proposals(self, solutions: Vector, piece: Indices) -> Proposals:
         coupling, pieces, rows = self._problem.coupling, int(piece.max()) + 1, len(self.prices)

@@ -62,7 +62,7 @@ class Primal:
         """Sweeps go on while they gain. Then HiGHS takes windows, each time twice as long."""
         shared, problem = self._shared, self._shared.problem
         length = problem.window_steps * 2 // 3
-        while self._current is not None:
+        while self._current is not None or shared.best.values is not None:
             while self._structure and self._gains(self._sweep):
                 pass
             if shared.best.values is None:
@@ -114,18 +114,23 @@ class Primal:
             shared.offer(found, WINDOWS)
             self._submit(found, WINDOWS)
 
+    def _start(self) -> Vector:
+        """The other side of the search may have found a better one."""
+        known = [each for each in (self._current, self._shared.best.values) if each is not None]
+        return min(known, key=self._priced(None).matrix.objective)
+
     def _sweep(self) -> None:
-        assert self._structure and self._current is not None
+        assert self._structure
         self._shared.announce("Improving the schedule")
-        values, problem = self._current, self._priced(self._current)
+        values = self._start()
+        problem = self._priced(values)
         for turn in neighbourhoods(self._structure, _USUAL_STATES, self._rng):
             values = improved(self._structure, problem, turn, values, self._precision, self._shared.control)
         self._submit(with_globals_fitted(self._shared.problem, values, self._shared.control), DYNAMIC_PROGRAMMING)
 
     def _solve_windows(self, length: int, guide: Linear) -> None:
         """Fix-and-optimise, first where the solution is dearest at the guide's prices."""
-        assert self._current is not None
-        shared, values = self._shared, self._current.copy()
+        shared, values = self._shared, self._start().copy()
         shared.announce("Improving the schedule by windows")
         problem, pace = self._priced(values), shared.within(0.45)
         excess = excess_by_step(shared.problem, values, guide.prices)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from optmodel.solvers.matrix import Indices, Mask, Matrix
+from optmodel.solvers.outcome import Vector
 from optmodel.solvers.steps import GLOBAL
 
 

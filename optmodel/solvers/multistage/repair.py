@@ -37,7 +37,7 @@ def with_globals_fitted(problem: Multistage, values: Vector, control: Control) -
 
 def polished_whole(matrix: Matrix, values: Vector, control: Control) -> Vector | None:
     """In one LP, which also moves the global columns and heeds the coupling rows."""
-    rest = _with_commitment(matrix, values)
+    rest = with_commitment(matrix, values)
     if rest.integer.any():
         return solve_integer(rest, 0, min(control.seconds_left, _MENDING_S)).values
     return found.values if (found := solve_linear(rest, control)) else None
@@ -76,7 +76,7 @@ def _mend(problem: Multistage, steps: range, values: Vector, control: Control) -
         is_near = problem.is_covered(problem.first[missed] - margin, problem.last[missed] + margin) | (not len(missed))
         window = with_rest_fixed(problem, problem.clipped(steps.start - margin, steps.stop + margin), values)
         own = values[window.columns]
-        matrix = _with_commitment(window.matrix, np.where(is_near[problem.step[window.columns]], np.nan, own))
+        matrix = with_commitment(window.matrix, np.where(is_near[problem.step[window.columns]], np.nan, own))
         tolerance = _MENDING_GAP * np.abs(matrix.cost * own).sum() / 10
         if (found := solve_integer(matrix, tolerance, min(control.seconds_left, _MENDING_S)).values) is not None:
             values[window.columns] = matrix.rounded(found)
@@ -84,7 +84,7 @@ def _mend(problem: Multistage, steps: range, values: Vector, control: Control) -
     return False
 
 
-def _with_commitment(matrix: Matrix, values: Vector) -> Matrix:
+def with_commitment(matrix: Matrix, values: Vector) -> Matrix:
     """With the integers fixed that are whole."""
     whole = np.flatnonzero(matrix.integer & (np.abs(values - values.round()) <= 1e-6))
     return matrix.with_fixed(whole, values[whole].round())

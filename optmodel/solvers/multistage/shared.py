@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 from optmodel.solvers.control import Control
@@ -24,7 +23,7 @@ class Shared:
     """Once the gap is proven, its control expires, which stops every method."""
 
     def __init__(self, problem: Multistage, control: Control, known: Outcome | None, send: Callable[[News], None]):
-        self.problem, self.control, self.best = problem, control, known or Outcome("")
+        self.problem, self.control, self.best = problem, control, known or Outcome(WINDOWS)
         self._send, self._stage, self._lock = send, "Searching", threading.Lock()
 
     def announce(self, stage: str) -> None:
@@ -49,14 +48,16 @@ class Shared:
         known = [each for each in (self.best.objective, self.best.bound) if math.isfinite(each)]
         return share_of_gap * self.control.gap * abs(known[0]) if known else 0.0
 
+    def is_worth_beating(self, bound: float) -> bool:
+        """Whether a part of the problem with this bound could hold a solution that matters."""
+        return bound < self.best.objective - self.allowance(1)
+
     def within(self, share_of_time: float, most_s: float = math.inf) -> Control:
         return self.control.within(min(share_of_time * self.control.seconds_left, most_s))
 
     def _note(self, news: Outcome) -> None:
         with self._lock:
-            self.best = (
-                self.best.merged(news) if self.best.method else replace(self.best, method=news.method).merged(news)
-            )
+            self.best = self.best.merged(news)
             self._send(News(self._stage, news))
             if self.best.is_settled(self.control.gap):
                 self.control.interrupted.set()

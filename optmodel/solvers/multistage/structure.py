@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optmodel.solvers.matrix import Indices
+from optmodel.solvers.matrix import Indices, Mask
 from optmodel.solvers.multistage.automaton import Automaton
 from optmodel.solvers.multistage.logic import Logic, find_logic
 from optmodel.solvers.multistage.problem import Multistage
@@ -18,6 +18,9 @@ from optmodel.solvers.multistage.stores import Store, find_stores
 _SAMPLED_STEPS = 7
 _SEASONAL_WINDOWS = 2  # A store that needs this many windows to fill or empty is beyond the sight of one.
 _FAR = 10**6
+_QUICK_WORK, _MOST_WORK = 3e5, 3e7  # States times steps. A million take five to thirty seconds.
+_MOST_STATES = 5000
+_YEAR_STEPS = 10_000  # A longer horizon may take longer, so that it is solved in the same way.
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,27 @@ class Structure:
         self.problem, self.stores, found = problem, find_stores(problem), find_logic(problem)
         self.logic = [each for each in found if not each.is_idle]
         self.idle_logic = [each for each in found if each.is_idle]
+        self.quick_states = min(_QUICK_WORK / min(problem.step_count, _YEAR_STEPS), _MOST_STATES)
+
+    @cached_property
+    def quick_automata(self) -> list[Automaton]:
+        """What a pass of a few seconds can keep."""
+        return automata_within(self.logic, self.quick_states)
+
+    @cached_property
+    def most_automata(self) -> list[Automaton]:
+        return automata_within(self.logic, min(_MOST_WORK / self.problem.step_count, _MOST_STATES))
+
+    @cached_property
+    def is_logic_row(self) -> Mask:
+        is_logic = np.zeros(len(self.problem.first), dtype=bool)
+        for unit in (*self.logic, *self.idle_logic):
+            is_logic[unit.rows] = True
+        return is_logic
+
+    @cached_property
+    def logic_columns(self) -> Indices:
+        return np.concatenate([np.zeros(0, dtype=int), *(unit.members for unit in self.logic)])
 
     @cached_property
     def seasonal(self) -> list[Store]:

@@ -5,36 +5,33 @@ Each effort keeps more than the one before. Coupling rows are priced, and a few 
 
 from __future__ import annotations
 
-import heapq
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from optmodel.solvers.control import Control
+from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import CORES
+from optmodel.solvers.matrix import Matrix
+from optmodel.solvers.multistage.branching import branch_on_globals
 from optmodel.solvers.multistage.dp.arrays import Precision
-from optmodel.solvers.multistage.passes import Kept, run_pass, with_columns_fixed, with_idle_logic_filled
+from optmodel.solvers.multistage.passes import Kept, pace_s, run_pass, with_logic_met
 from optmodel.solvers.multistage.pool import Pool
 from optmodel.solvers.multistage.prices import is_one_lp
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.repair import missed_local_rows, polished, polished_whole, with_globals_fitted
 from optmodel.solvers.multistage.shared import DYNAMIC_PROGRAMMING, Shared
-from optmodel.solvers.multistage.structure import Structure, automata_within, states_of
+from optmodel.solvers.multistage.structure import Structure, states_of
 from optmodel.solvers.outcome import Vector
-from optmodel.solvers.parallel import in_parallel
 
-QUICK_WORK, MOST_WORK = 3e5, 3e7
-"""States times steps. A million take five to thirty seconds."""
-MOST_STATES = 5000
-_SLIGHT_WORK = 5e4
+_SLIGHT_WORK = 5e4  # States times steps.
 _FINE_SHARE, _COARSE_SHARE = 0.002, 0.2  # Of the gap, what simplifying may use up at worst.
 _FEW_NODES, _MANY_NODES = 32, 1000
 _MOST_ROUNDS = 30
-_MOST_GLOBALS, _MOST_BOXES = 3, 80
-_MOST_RECOMMITTED_STATES = 1e6  # Few of them are alive at once.
-_SHARE_OF_TIME, _PASS_S_PER_STEP, _LEAST_PASS_S = 0.6, 1.5e-3, 3.0
+_SHARE_OF_TIME = 0.6
+_LATER_PACE = 5  # A later effort may take this many times as long: there is a solution by then.
 
 
 def solve_whole(shared: Shared, structure: Structure) -> None:
@@ -42,139 +39,85 @@ def solve_whole(shared: Shared, structure: Structure) -> None:
     for number, (kept, nodes, share) in enumerate(_efforts(structure)):
         shared.announce("Searching by dynamic programming")
         allowance = shared.allowance(share) / problem.step_count
-        effort = _Effort(
-            shared, structure, kept, Precision(allowance, 0.0 if allowance else share * control.gap, nodes)
-        )
-        bound = effort.bound_of(problem, control)
-        if bound == -math.inf:
+        precision = Precision(allowance, 0.0 if allowance else share * control.gap, nodes)
+        effort = _Effort(shared, structure, kept, precision, control)
+        if (bound := effort.bound_of(problem)) == -math.inf:
             return
-        shared.prove(bound, DYNAMIC_PROGRAMMING)
         control.check()
-        if not number and 0 < len(problem.free_globals) <= _MOST_GLOBALS:
-            _branch_on_globals(shared, effort, bound, control)
-        if not effort.has_kept_enough:
+        if not number:
+            branch_on_globals(shared, effort.bound_of, bound, control)
+        if effort.is_beyond_programming:
             return
 
 
 def _efforts(structure: Structure) -> Iterator[tuple[Kept, int, float]]:
     """What to keep, how many nodes a stage may take, and the share of the gap for simplifying."""
-    steps, stores, logic = structure.problem.step_count, structure.stores, structure.logic
-    quick = automata_within(logic, min(QUICK_WORK / min(steps, 10_000), MOST_STATES))
-    if len(quick) < len(logic) or (len(stores) > 1 and structure.seasonal):
+    steps, stores, quick = structure.problem.step_count, structure.stores, structure.quick_automata
+    if len(quick) < len(structure.logic) or (len(stores) > 1 and structure.seasonal):
         return
     is_slight = states_of(quick) * steps <= _SLIGHT_WORK
-    in_stages = structure.problem.matrix.integer.sum() / steps - len(logic)
-    if 2 ** min(in_stages + 1, 30) > _FEW_NODES and steps * _MANY_NODES > QUICK_WORK:
+    integers_in_stage = structure.problem.matrix.integer.sum() / steps - len(quick)
+    if integers_in_stage + 1 > math.log2(_FEW_NODES) and not is_one_lp(structure.problem):
         yield Kept(stores, quick), _FEW_NODES, _COARSE_SHARE
         is_slight = False
     yield Kept(stores, quick), _MANY_NODES, _FINE_SHARE if is_slight else _COARSE_SHARE
-    if len(stores) <= 1:
-        full = automata_within(logic, min(MOST_WORK / steps, MOST_STATES))
-        if not is_slight or states_of(full) > states_of(quick):
-            yield Kept(stores, full), _MANY_NODES, _COARSE_SHARE / 4
+    if len(stores) <= 1 and (not is_slight or states_of(structure.most_automata) > states_of(quick)):
+        yield Kept(stores, structure.most_automata), _MANY_NODES, _COARSE_SHARE / 4
 
 
 class _Effort:
-    def __init__(self, shared: Shared, structure: Structure, kept: Kept, precision: Precision) -> None:
-        self._shared, self._structure, self._kept, self._precision = shared, structure, kept, precision
+    def __init__(self, shared: Shared, structure: Structure, kept: Kept, precision: Precision, control: Control):
+        self._shared, self._structure, self._control = shared, structure, control
+        self._kept, self._precision = kept, precision
         self._prices: Vector | None = None
-        self.has_kept_enough = True
-        """False once a path has missed rows that no effort keeps, such as ramps."""
+        self.is_beyond_programming = False
+        """Whether its gap comes from rows that no effort keeps, such as ramps."""
 
-    def bound_of(self, problem: Multistage, control: Control) -> float:
+    def bound_of(self, problem: Multistage) -> float:
         """At the best prices for the coupling rows that it finds. Its solutions are offered on the way."""
-        shared, pool, bound = self._shared, Pool(problem, self._prices), -math.inf
-        matrix, found = problem.matrix, None
+        shared, pool, bound, matrix = self._shared, Pool(problem, self._prices), -math.inf, problem.matrix
         dearest = matrix.objective(replace(matrix, cost=-matrix.cost).cheapest_values())
         for _ in range(_MOST_ROUNDS):
             prices = pool.prices
-            priced, pace = problem.at_coupling_prices(prices), max(_PASS_S_PER_STEP * problem.step_count, _LEAST_PASS_S)
-            is_last_resort = len(self._structure.stores) <= 1 and shared.best.values is not None
-            if (
-                path := run_pass(priced, self._kept, self._precision, control.within(pace * (1 + 4 * is_last_resort)))
-            ) is None:
+            priced, seconds = problem.at_coupling_prices(prices), pace_s(problem)
+            seconds *= 1 if shared.best.values is None else _LATER_PACE
+            if (path := run_pass(priced, self._kept, self._precision, self._control.within(seconds))) is None:
                 break
             bound = max(bound, math.inf if path.bound > dearest + abs(dearest) + 1 else path.bound)
             if problem is shared.problem:
                 shared.prove(bound, DYNAMIC_PROGRAMMING)
-            if path.values is None or bound >= shared.best.objective - shared.allowance(1):
+            if path.values is None or not shared.is_worth_beating(bound):
                 break
-            values = self._repaired(priced, path.values, control)
+            values = self._repaired(priced, path.values)
             if values is None or (shared.offer(values, DYNAMIC_PROGRAMMING) and not prices.any()) or not len(prices):
                 break
-            found = pool.add(values, control)
-            shared.offer(found, DYNAMIC_PROGRAMMING)
-            if pool.hope - bound <= shared.allowance(0.2) + 1e-9 * abs(bound) or np.allclose(prices, pool.prices, 1e-4):
-                for each in (found, values):  # An LP can often use up what is left, or mend what misses for less.
-                    if each is not None and bound < shared.best.objective - shared.allowance(1):
-                        shared.offer(polished_whole(matrix, each, control), DYNAMIC_PROGRAMMING)
+            spliced = pool.add(values, self._control)
+            shared.offer(spliced, DYNAMIC_PROGRAMMING)
+            if pool.hope - bound <= shared.allowance(0.01) + 1e-9 * abs(bound) or np.allclose(prices, pool.prices, 1e-4):
+                for each in (spliced, values):  # An LP can often use up what is left, or mend what misses for less.
+                    if each is not None and shared.is_worth_beating(bound):
+                        shared.offer(self._polished_whole(matrix, each), DYNAMIC_PROGRAMMING)
                 break
         self._prices = pool.prices if pool.prices.any() else None
         return bound
 
-    def _repaired(self, problem: Multistage, values: Vector, control: Control) -> Vector | None:
-        structure, whole = self._structure, self._shared.problem
-        values = with_globals_fitted(whole, with_idle_logic_filled(structure, values), control)
+    def _repaired(self, problem: Multistage, values: Vector) -> Vector | None:
+        """A path, made to meet the local rows."""
+        structure, whole, control = self._structure, self._shared.problem, self._control
+        values = with_logic_met(structure, problem, self._kept, values, self._precision, control)
+        values = with_globals_fitted(whole, values, control)
         missed = missed_local_rows(problem, values)
-        if len(missed) and (recommitted := self._recommitted(problem, values, missed, control)) is not None:
-            values, missed = recommitted, missed_local_rows(problem, recommitted)
-        if len(missed) and any(problem.first[missed] < problem.last[missed]):
-            self.has_kept_enough = self.has_kept_enough and bool(np.isin(missed, self._logic_rows).any())
-        if not len(missed) and np.allclose(values, problem.matrix.rounded(values), 0, 1e-6):
+        if not len(missed) and np.allclose(values, whole.matrix.rounded(values), 0, 1e-6):
             return values
+        self.is_beyond_programming = bool(((problem.first < problem.last) & ~structure.is_logic_row)[missed].any())
         if len(structure.stores) > 1 or problem.has_global[missed].any() or is_one_lp(problem):
-            local = whole.matrix.with_rows(np.flatnonzero(~whole.is_coupling))
-            if (found := polished_whole(replace(local, cost=problem.matrix.cost), values, control)) is not None:
+            local = replace(whole.matrix.with_rows(np.flatnonzero(~whole.is_coupling)), cost=problem.matrix.cost)
+            found = self._polished_whole(local, values)
+            if found is not None or is_one_lp(problem):
                 return found
-        return None if is_one_lp(problem) else polished(problem, values, control, CORES, only_faults=True)
+        return polished(problem, values, control, CORES, only_faults=True)
 
-    @property
-    def _logic_rows(self) -> Vector:
-        return np.concatenate([[], *(each.rows for each in self._structure.logic)])
-
-    def _recommitted(self, problem: Multistage, values: Vector, missed: Vector, control: Control) -> Vector | None:
-        """With all the logic, but free to change the commitment only near where it was missed."""
-        logic, missed = self._structure.logic, missed[np.isin(missed, self._logic_rows)]
-        if not len(missed):
-            return None
-        automata, span = automata_within(logic, _MOST_RECOMMITTED_STATES), problem.last[missed] - problem.first[missed]
-        is_near = problem.is_covered(problem.first[missed] - 2 * span, problem.last[missed] + 2 * span)
-        members = np.concatenate([each.members for each in logic])
-        rest = with_columns_fixed(problem, members[~is_near[problem.step[members]]], values)
-        pace = control.within(max(_PASS_S_PER_STEP * problem.step_count, _LEAST_PASS_S))
-        path = run_pass(rest, Kept(self._kept.stores, automata), self._precision, pace)
-        if path is None or path.values is None:
-            return None
-        return with_globals_fitted(self._shared.problem, with_idle_logic_filled(self._structure, path.values), control)
-
-
-def _branch_on_globals(shared: Shared, effort: _Effort, bound: float, control: Control) -> None:
-    """Within a box, each step may take the values that suit it, and the cheapest are paid for."""
-    problem, matrix, columns = shared.problem, shared.problem.matrix, shared.problem.free_globals
-    cost, is_integer = matrix.cost[columns], matrix.integer[columns]
-    boxes = [(bound, 0, matrix.lower[columns], matrix.upper[columns])]
-    widest = None
-
-    def bound_of(box: tuple[tuple[float, ...], ...]) -> float:
-        lower, upper = matrix.lower.copy(), matrix.upper.copy()
-        lower[columns], upper[columns] = box
-        return effort.bound_of(problem.with_matrix(replace(matrix, lower=lower, upper=upper)), control)
-
-    for number in range(1, _MOST_BOXES // 2):
-        bound, _, lower, upper = heapq.heappop(boxes)
-        with np.errstate(divide="ignore", invalid="ignore"):  # Further from its cheap end, a column costs too much.
-            reach = (shared.best.objective - bound) / np.abs(cost)
-        reach = np.where(is_integer, np.floor(reach + 1e-9), reach)
-        upper = np.where(cost > 0, np.fmin(upper, lower + reach), upper)
-        lower = np.where(cost < 0, np.fmax(lower, upper - reach), lower)
-        widest = np.maximum(upper - lower, 1e-9) if widest is None else widest
-        if not np.isfinite(widest).all() or (lower == upper).all():
-            return
-        axis = np.arange(len(columns)) == np.argmax((upper - lower) / widest)
-        middle = np.where(is_integer, np.floor((lower + upper) / 2), (lower + upper) / 2)
-        halves = [(lower, np.where(axis, middle, upper)), (np.where(axis, middle + is_integer, lower), upper)]
-        found = in_parallel(bound_of, [tuple(map(tuple, half)) for half in halves])
-        control.check()
-        for side, (half, own) in enumerate(found.items()):
-            heapq.heappush(boxes, (max(bound, own), 2 * number + side, np.array(half[0]), np.array(half[1])))
-        shared.prove(min(boxes[0][0], shared.best.objective), DYNAMIC_PROGRAMMING)
+    def _polished_whole(self, matrix: Matrix, values: Vector) -> Vector | None:
+        with suppress(OutOfTime):
+            return polished_whole(matrix, values, self._control.within(pace_s(self._shared.problem)))
+        return None

@@ -1,0 +1,59 @@
+"""A bound from windows that are solved apart, each as a MILP (Lagrangian decomposition).
+
+At the same prices, the windows' own bounds add up to the problem's. So whatever a window's MILP proves beyond its
+own adds to that, and a window that proves nothing adds nothing.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from optmodel.solvers.multistage.area_bound import Remainder
+from optmodel.solvers.multistage.prices import excess_by_step, lagrangian_bound
+from optmodel.solvers.multistage.shared import WINDOWS, Shared
+from optmodel.solvers.multistage.windows import seconds_each, solve_integer, with_rest_priced
+from optmodel.solvers.parallel import in_parallel
+
+_SHARE_OF_GAP = 0.2  # What the windows of one pass may leave open together.
+_LEAST_LEFT = 0.15  # Of its gap, what a pass leaves at best.
+
+
+class WindowBound:
+    def __init__(self, shared: Shared, rest: Remainder, cores: Callable[[], int]) -> None:
+        self._shared, self._prices, self._cores = shared, rest.prices, cores
+        self._problem, self._reduced_cost = shared.problem.with_matrix(rest.matrix), rest.matrix.priced(rest.prices).cost
+        self._base = rest.proven + lagrangian_bound(rest.matrix, rest.prices)
+        self._gains = np.zeros(shared.problem.step_count)  # Each window's, at its first step.
+
+    @property
+    def value(self) -> float:
+        return self._base + float(self._gains.sum())
+
+    def tighten(self, length: int) -> None:
+        """`length` must be a multiple of any earlier one. Windows where the best solution is dearest go first."""
+        shared, problem, best = self._shared, self._problem, self._shared.best
+        windows, tolerance = problem.windows(length), shared.allowance(_SHARE_OF_GAP) * length / problem.step_count
+        if best.values is not None:
+            if best.objective - best.bound < _LEAST_LEFT * (best.objective - self.value):
+                return  # Another method has already proven far more than they would.
+            excess = excess_by_step(problem, best.values, self._prices) - self._gains
+            windows = sorted((w for w in windows if excess[w].sum() > tolerance), key=lambda w: -excess[w].sum())
+
+        def solve(number: int) -> None:
+            shared.control.check()
+            seconds = seconds_each(shared.control, (len(windows) - number) / self._cores())
+            self._solve(windows[number], tolerance, seconds)
+
+        in_parallel(solve, range(len(windows)), self._cores())
+        shared.control.check()
+
+    def _solve(self, steps: range, tolerance: float, seconds: float) -> None:
+        window, start = with_rest_priced(self._problem, steps, self._prices, self._reduced_cost), self._shared.best.values
+        found = solve_integer(window.matrix, tolerance, seconds, None if start is None else start[window.columns])
+        gain = found.bound - lagrangian_bound(window.matrix, self._prices[window.rows])
+        if self._gains[steps].sum() < gain < math.inf:
+            self._gains[steps.start : steps.stop] = np.append(gain, np.zeros(len(steps) - 1))
+            self._shared.prove(self.value, WINDOWS)
