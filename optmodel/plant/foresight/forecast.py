@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from optmodel.errors import InputError
-from optmodel.plant.foresight.course import Course
 from optmodel.plant.foresight.keys import Foresight
+from optmodel.plant.foresight.problem import RollingHorizonProblem
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
 from optmodel.solvers.control import Control
@@ -22,7 +22,9 @@ def as_forecast(plant: Plant, foresight: Foresight) -> Plant:
     return replace(plant, series={**plant.series, **stand_ins})
 
 
-def with_forecast(course: Course, problem: Problem, foresight: Foresight, control: Control) -> Course:
+def with_forecast(
+    rolling: RollingHorizonProblem, problem: Problem, foresight: Foresight, control: Control
+) -> RollingHorizonProblem:
     """The two models are matched by name: a forecast may call for rows and columns that reality does not."""
     forecast = Problem.of(as_forecast(problem.plant, foresight), None, control.quiet())
     changes = problem.changes
@@ -32,29 +34,26 @@ def with_forecast(course: Course, problem: Problem, foresight: Foresight, contro
     columns[is_new] = len(problem.matrix.cost) + np.arange(is_new.sum())
 
     # A row that a user has added or changed holds as it is, and one that was switched off stays off.
-    is_users = course.is_shared | ~changes.rows_as_built
+    is_users = rolling.is_coupling | ~changes.rows_as_built
     is_forecast = np.where(twins >= 0, ~is_users[twins], built_rows < 0)
 
     real, nowhere = _side_by_side(problem.matrix, forecast.matrix, columns, is_new), np.zeros_like(is_forecast)
-    steps = np.append(course.steps, forecast.steps[is_new])
+    steps = np.append(rolling.stages.step, forecast.steps[is_new])
     return replace(
-        course,
-        layout=Multistage.of(real, steps, np.arange(len(steps)), foresight.look_ahead_steps(problem.plant.timeline)),
+        rolling,
+        stages=Multistage.of(real, steps, np.arange(len(steps)), rolling.look_ahead_steps),
         expected=_with_forecast_columns(real, problem, forecast, columns, built_columns),
-        is_real=np.append(course.is_real, nowhere),
+        is_real=np.append(rolling.is_real, nowhere),
         is_expected=np.append(is_users, is_forecast),
-        is_shared=np.append(course.is_shared, nowhere),
-        is_flow=np.append(course.is_flow, np.zeros(is_new.sum(), dtype=bool)),
+        is_coupling=np.append(rolling.is_coupling, nowhere),
+        is_flow=np.append(rolling.is_flow, np.zeros(is_new.sum(), dtype=bool)),
     )
 
 
 def _side_by_side(real: Matrix, forecast: Matrix, columns: Indices, is_new: Mask) -> Matrix:
+    lower, upper, integer = forecast.lower[is_new], forecast.upper[is_new], forecast.integer[is_new]
     return replace(
-        real,
-        cost=np.append(real.cost, np.zeros(is_new.sum())),
-        lower=np.append(real.lower, forecast.lower[is_new]),
-        upper=np.append(real.upper, forecast.upper[is_new]),
-        integer=np.append(real.integer, forecast.integer[is_new]),
+        real.with_new_columns(np.zeros(is_new.sum()), lower, upper, integer),
         row_lower=np.append(real.row_lower, forecast.row_lower),
         row_upper=np.append(real.row_upper, forecast.row_upper),
         row_starts=np.append(real.row_starts, forecast.row_starts[1:] + len(real.columns)),

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from optmodel.plant.foresight.build import rolling_horizon_problem
 from optmodel.plant.foresight.keys import Foresight
-from optmodel.plant.foresight.layout import lay_out
-from optmodel.plant.foresight.rolling import DeadEnd, News, Run, roll
+from optmodel.plant.foresight.rolling import DeadEnd, News, RollingSchedule, operate
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.savings import Case
@@ -22,13 +22,11 @@ _SHORT_STEPS = 48  # HiGHS is done with these before the search has been loaded.
 _NO_SAVING = 0.005
 
 
-def run_rolling(problem: Problem, foresight: Foresight, control: Control) -> Run | DeadEnd:
+def run_rolling(problem: Problem, foresight: Foresight, control: Control) -> RollingSchedule | DeadEnd:
     """Part of a horizon is no answer, so this raises `OutOfTime`."""
-    course, timeline = lay_out(problem, foresight, control), problem.plant.timeline
-    look_ahead, replan = foresight.look_ahead_steps(timeline), foresight.replan_steps(timeline)
-    with Job[News](roll, course, look_ahead, replan, control.gap) as job:
+    with Job[News](operate, rolling_horizon_problem(problem, foresight, control), control.gap) as job:
         for news in job.messages(control):
-            if isinstance(news, Run | DeadEnd):
+            if isinstance(news, RollingSchedule | DeadEnd):
                 return news
             control.report(f"Planning {foresight.look_ahead_h:g} h ahead", done=news)
     raise OutOfTime
@@ -37,7 +35,7 @@ def run_rolling(problem: Problem, foresight: Foresight, control: Control) -> Run
 def explain_dead_end(plant: Plant, foresight: Foresight, end: DeadEnd) -> str:
     label, cures = plant.timeline.label, ["Raise foresight.look_ahead_h or lower foresight.replan_h"]
     cause = "cannot meet the demand within the rules of the plant"
-    if end.by_shared_rows:
+    if end.by_coupling:
         cause = "cannot keep a limit over the horizon, or reach a store's final level,"
         cures.append('loosen the limit, or set final = "free"')
     else:
@@ -61,7 +59,12 @@ def with_perfect_foresight(problem: Problem, control: Control) -> Outcome:
 
 
 def foresight_details(
-    foresight: Foresight, run: Run, answer: Case, perfect: Case | None, perfect_gap: float | None, baseline: Case | None
+    foresight: Foresight,
+    schedule: RollingSchedule,
+    answer: Case,
+    perfect: Case | None,
+    perfect_gap: float | None,
+    baseline: Case | None,
 ) -> dict[str, Any]:
     """The `foresight` of the summary."""
     timeline, cost = answer.plant.timeline, answer.accounts.cost
@@ -73,8 +76,8 @@ def foresight_details(
         "look_ahead_h": foresight.look_ahead_steps(timeline) * timeline.step_h,
         "replan_h": foresight.replan_steps(timeline) * timeline.step_h,
         "forecasts": dict(foresight.forecasts),
-        "plans": run.plans,
-        "pacing": run.pacing,
+        "plans": schedule.plans,
+        "pacing": schedule.pacing,
         "perfect_cost": perfect_cost,
         "perfect_gap": perfect_gap,
         "extra_cost": None if perfect_cost is None else cost - perfect_cost,

@@ -1,15 +1,14 @@
-"""Lay a plant's matrix out in time, with its budgets, its final levels and its forecasts."""
+"""Build a plant's rolling-horizon problem, with its budgets, its terminal levels and its forecasts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from optmodel.plant.foresight.course import Aim, Course, Refill
 from optmodel.plant.foresight.forecast import as_forecast, with_forecast
 from optmodel.plant.foresight.keys import Foresight
+from optmodel.plant.foresight.problem import Budget, RollingHorizonProblem, TerminalLevel
 from optmodel.plant.problem import Problem
 from optmodel.solvers.algebra import Block
 from optmodel.solvers.control import Control
@@ -17,27 +16,27 @@ from optmodel.solvers.matrix import Mask
 from optmodel.solvers.multistage.problem import Multistage
 
 
-def lay_out(problem: Problem, foresight: Foresight, control: Control) -> Course:
+def rolling_horizon_problem(problem: Problem, foresight: Foresight, control: Control) -> RollingHorizonProblem:
     plant, matrix = problem.plant, problem.matrix
-    layout = Multistage.of(matrix, problem.steps, problem.families, foresight.look_ahead_steps(plant.timeline))
+    stages = Multistage.of(matrix, problem.steps, problem.families, foresight.look_ahead_steps(plant.timeline))
     everywhere = np.ones(len(matrix.row_lower), dtype=bool)
-    is_users_sum = problem.changes.added_rows & (layout.first < layout.last)
-    budgets = [*_limit_rows(problem).values(), *_final_rows(problem).values()]
-    is_shared = np.isin(np.arange(len(everywhere)), budgets) | is_users_sum
-    course = Course(
-        layout=layout,
+    is_users_sum = problem.changes.added_rows & (stages.first < stages.last)
+    limits = [*_limit_rows(problem).values(), *_final_rows(problem).values()]
+    is_coupling = np.isin(np.arange(len(everywhere)), limits) | is_users_sum
+    rolling = RollingHorizonProblem(
+        stages=stages,
         expected=matrix,
         is_real=everywhere,
         is_expected=everywhere,
-        is_shared=is_shared,
+        is_coupling=is_coupling,
         is_flow=_flows(problem),
-        aims=[],
-        refills=list(_refills(problem)),
-        step_count=len(plant.timeline),
+        budgets=list(_budgets(problem, stages, is_coupling, foresight)),
+        terminal_levels=list(_terminal_levels(problem)),
+        look_ahead_steps=foresight.look_ahead_steps(plant.timeline),
+        replan_steps=foresight.replan_steps(plant.timeline),
         step_h=plant.timeline.step_h,
     )
-    course = replace(course, aims=list(_aims(problem, course, foresight)))
-    return with_forecast(course, problem, foresight, control) if foresight.forecasts else course
+    return with_forecast(rolling, problem, foresight, control) if foresight.forecasts else rolling
 
 
 def _limit_rows(problem: Problem) -> dict[str, int]:
@@ -62,29 +61,29 @@ def _flows(problem: Problem) -> Mask:
     return is_flow
 
 
-def _refills(problem: Problem) -> Iterator[Refill]:
+def _terminal_levels(problem: Problem) -> Iterator[TerminalLevel]:
     for name, row in _final_rows(problem).items():
         if row >= 0:
-            yield Refill(problem.columns_of(problem.blocks[name], "level"), float(problem.matrix.row_lower[row]))
+            yield TerminalLevel(problem.columns_of(problem.blocks[name], "level"), float(problem.matrix.row_lower[row]))
 
 
-def _aims(problem: Problem, course: Course, foresight: Foresight) -> Iterator[Aim]:
-    """One for each side of a budget that is summed over more steps than a plan sees.
+def _budgets(problem: Problem, stages: Multistage, is_coupling: Mask, foresight: Foresight) -> Iterator[Budget]:
+    """One for each side of a coupling constraint that is summed over more steps than a plan sees.
 
     Fuel, CO2 and the wood share keep pace with the demand for heat; starts and a user's sums with the calendar.
     """
-    matrix, first, last, timeline = course.real, course.layout.first, course.layout.last, problem.plant.timeline
+    matrix, first, last, timeline = problem.matrix, stages.first, stages.last, problem.plant.timeline
     by_demand = {row for key, row in _limit_rows(problem).items() if not key.startswith("max_starts.")}
     load_mw = as_forecast(problem.plant, foresight).load_mw
-    is_long = course.is_shared & ~course.has_global & (last - first >= foresight.look_ahead_steps(timeline))
+    is_long = is_coupling & ~stages.has_global & (last - first >= foresight.look_ahead_steps(timeline))
     for row in np.flatnonzero(is_long):
         entries = slice(*matrix.row_starts[row : row + 2])
         columns, weights = matrix.columns[entries], matrix.coefficients[entries]
-        counts = np.bincount(course.steps[columns], minlength=len(timeline)) > 0
+        counts = np.bincount(stages.step[columns], minlength=len(timeline)) > 0
         if counts.sum() <= 2:  # It ties two moments together, and sums nothing.
             continue
         shares = counts * (load_mw + 1e-9 if row in by_demand else 1.0)
         pace = np.append(0, shares.cumsum()) / shares.sum()
         for sign, most in ((1, matrix.row_upper[row]), (-1, -matrix.row_lower[row])):
             if np.isfinite(most):
-                yield Aim(columns, sign * weights, float(most), pace, int(last[row]) + 1)
+                yield Budget(columns, sign * weights, float(most), pace, int(last[row]) + 1)
