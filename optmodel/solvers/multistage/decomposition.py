@@ -16,7 +16,7 @@ from optmodel.solvers.outcome import Vector
 from optmodel.solvers.parallel import in_parallel
 
 _MOST_ROUNDS = 40
-_SHARE_OF_GAP, _LEAST_GAP = 0.05, 1e-4
+_SHARE_OF_GAP, _LEAST_GAP = 0.2, 1e-4
 _FAR = 1e6  # For the copy of a global column that has no bound.
 
 

@@ -9,8 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from optmodel.solvers.matrix import Indices
 from optmodel.solvers.multistage.area_bound import Remainder, bound_by_areas
-from optmodel.solvers.multistage.passes import Kept, run_convex_pass, with_flows_fixed
+from optmodel.solvers.multistage.passes import Kept, run_convex_pass, with_flows_fixed, without_logic
 from optmodel.solvers.multistage.price_and_fix import price_and_fix, priced_path
 from optmodel.solvers.multistage.prices import is_one_lp, lagrangian_bound, relaxed_optimum, with_seams_mended
 from optmodel.solvers.multistage.shared import WINDOWS, Shared
@@ -30,11 +31,13 @@ class Dual:
         self._prices = np.zeros(len(shared.problem.first))
         self._seasonal = structure.seasonal if structure and not is_one_lp(shared.problem) else []
 
-    def guide(self) -> Linear | None:
+    def guide(self, rough: Linear | None) -> Linear | None:
         """Prices for all rows, and values that suit them. None where the relaxation has no optimum."""
         shared, problem, structure = self._shared, self._problem, self._structure
         shared.announce("Pricing the plant")
-        if priced := self._price_seasonal_stores(others_idle=True):
+        if rough:
+            self._prices = rough.prices.copy()
+        if rough and (priced := self._price_seasonal_stores(rough.values)):
             self._within_sight = problem.without_rows(np.concatenate(priced))
         found = relaxed_optimum(self._within_sight, self._prices, shared.control, self._cores())
         if found is None:
@@ -42,7 +45,7 @@ class Dual:
         self._prices = found.prices.copy()
         shared.prove(lagrangian_bound(problem.matrix, self._prices), WINDOWS)
         if structure and self._seasonal and not structure.logic:  # No LP knows what whole numbers cost in a stage.
-            self._price_seasonal_stores(others_idle=False)
+            self._price_seasonal_stores(None)
             kept = self._one_programme(structure)
             path = kept and priced_path(shared, kept, self._prices, shared.within(0.2))
             if kept and len(kept.stores) <= 1 and path and path.values is not None:
@@ -64,13 +67,14 @@ class Dual:
             windows.tighten(length)
             length *= 2
 
-    def _price_seasonal_stores(self, others_idle: bool) -> list[Vector]:
-        """Returns the rows that it has priced."""
+    def _price_seasonal_stores(self, values: Vector | None) -> list[Indices]:
+        """The other stores are priced, or else run as in `values`. Returns the rows that it has priced."""
         priced = []
         for number, store in enumerate(self._seasonal):
             assert self._structure
             others = [each for each in self._structure.stores if each not in self._seasonal[: number + 1]]
-            problem = with_flows_fixed(self._problem, others if others_idle else [], None)
+            problem = without_logic(self._problem, self._structure.logic)
+            problem = problem if values is None else with_flows_fixed(problem, others, values)
             if path := run_convex_pass(problem, store, self._prices, self._shared.control):
                 self._prices[store.rows] = -path.worth / store.scale
                 priced.append(store.rows)

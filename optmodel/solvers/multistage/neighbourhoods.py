@@ -10,6 +10,7 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -23,68 +24,58 @@ from optmodel.solvers.multistage.passes import (
     with_columns_fixed,
     with_flows_fixed,
     with_idle_logic_filled,
+    without_logic,
 )
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.stores import Store
-from optmodel.solvers.multistage.structure import Structure
+from optmodel.solvers.multistage.structure import Structure, states_of
 from optmodel.solvers.outcome import Vector
 
 Neighbourhood = tuple[Store | None, list[Logic]]
 
-_CORRIDOR_STEPS = 10  # A seasonal level may stray by what it usually moves in so many steps.
+_MOST_UNITS = 3  # Each doubles the LPs of a step.
+_CORRIDOR_STEPS = 6  # A seasonal level may stray by what it usually moves in so many steps.
 
 
 def neighbourhoods(structure: Structure, most_states: int, rng: random.Random | None = None) -> list[Neighbourhood]:
-    """Every store and every unit is in one at least. Without `rng`, the units with the longest memory go first."""
-    found: list[Neighbourhood] = []
+    """Every store and every unit is in one at least. Without `rng`, the units with the longest memory go first.
+
+    A seasonal store has a turn of its own, and serves its units only where they have no other.
+    """
+    found: list[Neighbourhood] = [(store, []) for store in structure.seasonal]
     for area in structure.areas:
         logic = sorted((each for each in area.logic if each.automaton), key=lambda each: -each.reach)
+        stores = [store for store in area.stores if store not in structure.seasonal]
         if rng:
             rng.shuffle(logic)
-        groups, states = [list[Logic]()], 1
-        for unit in logic:
-            assert unit.automaton
-            if groups[-1] and states * unit.automaton.states > most_states:
-                groups, states = [*groups, []], 1
-            groups[-1].append(unit)
-            states *= unit.automaton.states
-        stores: list[Store | None] = [*(rng.sample(area.stores, len(area.stores)) if rng else area.stores)] or [None]
-        found += [(stores[k % len(stores)], [*groups, *[[]] * k][k]) for k in range(max(len(stores), len(groups)))]
-    return sorted(found, key=lambda each: each[0] not in structure.seasonal)
+            rng.shuffle(stores)
+        groups = _grouped(logic, most_states)
+        groups += [[]] * (len(stores) - len(groups))
+        found += zip(cycle(stores or area.stores or [None]), groups)
+    return found or [(None, [])]
 
 
 def built(
     structure: Structure,
     problem: Multistage,
     turns: Sequence[Neighbourhood],
-    guide: Vector | None,
-    prices: Vector,
+    guide: Vector,
     precision: Precision,
     control: Control,
 ) -> Vector | None:
-    """Until its turn a store follows the guide, or stands idle, and a unit's logic is priced."""
-    values, waiting, unvisited = guide, list(structure.logic), list(structure.stores)
+    """The guide must meet the rows within a step. Until its turn a store follows it, and a unit runs at any load."""
+    values, waiting = guide, list(structure.logic)
     for store, logic in turns:
         waiting = [each for each in waiting if each not in logic]
-        integer, own_prices = problem.matrix.integer.copy(), np.zeros_like(prices)
-        for unit in waiting:
-            integer[unit.members], own_prices[unit.rows] = False, prices[unit.rows]
-        rest = problem.with_matrix(replace(problem.matrix, integer=integer))
-        idle = [each for each in unvisited if each is not store and guide is None]
-        rest = with_flows_fixed(rest, idle, None)
-        if values is not None:
-            rest = _around(structure, rest, values, [store, *idle], [*logic, *waiting])
-        if store in structure.seasonal:
-            assert store
-            convex = run_convex_pass(rest, store, own_prices, control) if store in unvisited else None
-            rest = _in_corridor(
-                rest, store, convex.levels if convex else None if values is None else values[store.levels]
-            )
-        path = run_pass(rest, _kept(store, logic), precision, control, own_prices)
+        rest = _around(structure, without_logic(problem, waiting), values, (store, logic), waiting)
+        if store and store in structure.seasonal:
+            convex = None if logic else run_convex_pass(rest, store, np.zeros(len(problem.first)), control)
+            rest = _in_corridor(rest, store, convex.levels if convex else values[store.levels])
+        path = run_pass(rest, _kept(store, logic), precision, control)
         if path is None or path.values is None:
             return None
-        values, unvisited = path.values, [each for each in unvisited if each is not store]
-    return None if values is None else with_idle_logic_filled(structure, values)
+        values = path.values
+    return with_idle_logic_filled(structure, values)
 
 
 def improved(
@@ -96,12 +87,22 @@ def improved(
     control: Control,
 ) -> Vector:
     """It may come out missing the rows that no pass keeps, such as ramps."""
-    store, logic = turn
-    rest = _around(structure, problem, values, [store], logic)
+    (store, logic), rest = turn, _around(structure, problem, values, turn)
     if store and store in structure.seasonal:
         rest = _in_corridor(rest, store, values[store.levels])
     path = run_pass(rest, _kept(store, logic), precision, control)
     return values if path is None or path.values is None else with_idle_logic_filled(structure, path.values)
+
+
+def _grouped(logic: Sequence[Logic], most_states: int) -> list[list[Logic]]:
+    groups: list[list[Logic]] = []
+    for unit in logic:
+        fitting = (each for each in groups if states_of(_kept(None, [*each, unit]).automata) <= most_states)
+        if group := next((each for each in fitting if len(each) < _MOST_UNITS), None):
+            group.append(unit)
+        else:
+            groups.append([unit])
+    return groups
 
 
 def _kept(store: Store | None, logic: Sequence[Logic]) -> Kept:
@@ -109,18 +110,20 @@ def _kept(store: Store | None, logic: Sequence[Logic]) -> Kept:
 
 
 def _around(
-    structure: Structure, problem: Multistage, values: Vector, stores: Sequence[Store | None], logic: Sequence[Logic]
+    structure: Structure, problem: Multistage, values: Vector, turn: Neighbourhood, waiting: Sequence[Logic] = ()
 ) -> Multistage:
-    """With all stores and units fixed but these."""
-    members = [each.members for each in structure.logic if each not in logic]
-    rest = with_columns_fixed(problem, np.concatenate(members), values.round()) if members else problem
-    return with_flows_fixed(rest, [each for each in structure.stores if each not in stores], values)
+    """With the other stores and units fixed and, in a large network, all that is far from these."""
+    store, logic = turn
+    places = [structure.families_of(each) for each in (*logic, store) if each]
+    is_fixed = structure.geography.is_remote_from(places if logic else [])
+    for unit in structure.logic:
+        is_fixed[unit.members] = unit not in logic and unit not in waiting
+    rest = with_columns_fixed(problem, np.flatnonzero(is_fixed), problem.matrix.rounded(values))
+    return with_flows_fixed(rest, [each for each in structure.stores if each is not store], values)
 
 
-def _in_corridor(problem: Multistage, store: Store, levels: Vector | None) -> Multistage:
+def _in_corridor(problem: Multistage, store: Store, levels: Vector) -> Multistage:
     """Over its whole range, the cost of a seasonal level has far too many ripples."""
-    if levels is None:
-        return problem
     lower, upper = problem.matrix.lower.copy(), problem.matrix.upper.copy()
     width = _CORRIDOR_STEPS * max(np.abs(np.diff(levels)).max(), (upper - lower)[store.levels].max() / len(levels))
     lower[store.levels] = np.clip(levels - width, lower[store.levels], upper[store.levels])

@@ -14,6 +14,7 @@ from optmodel.solvers.multistage.dp.arrays import Precision
 from optmodel.solvers.multistage.dp.convex import ConvexPath, convex_path
 from optmodel.solvers.multistage.dp.relaxation import Relaxation
 from optmodel.solvers.multistage.dp.solve import Path, cheapest_path
+from optmodel.solvers.multistage.logic import Logic
 from optmodel.solvers.multistage.presolve import with_bounds_from
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.stores import Store
@@ -90,13 +91,24 @@ def with_columns_fixed(problem: Multistage, columns: Indices, values: Vector) ->
     return problem.with_matrix(problem.matrix.with_fixed(columns, values[columns]))
 
 
-def with_flows_fixed(problem: Multistage, stores: Sequence[Store], values: Vector | None) -> Multistage:
-    """The stores take what they take in `values`, even where their levels there do not add up. Without any, nothing."""
+def with_flows_fixed(problem: Multistage, stores: Sequence[Store], values: Vector) -> Multistage:
+    """The stores take what they take in `values`, even where their levels there do not add up."""
     if not stores:
         return problem
-    rows, levels = (np.concatenate([getattr(store, part) for store in stores]) for part in ("rows", "levels"))
-    matrix = problem.matrix.with_fixed(levels, problem.matrix.lower[levels] if values is None else values[levels])
-    at = np.zeros(len(matrix.cost)) if values is None else values.copy()
+    rows, levels = np.hstack([[store.rows, store.levels] for store in stores])
+    matrix, at = problem.matrix.with_fixed(levels, values[levels]), values.copy()
     at[levels], lower, upper = matrix.lower[levels], matrix.row_lower.copy(), matrix.row_upper.copy()
     lower[rows] = upper[rows] = matrix.with_rows(rows).times(at)
     return problem.with_matrix(replace(matrix, row_lower=lower, row_upper=upper))
+
+
+def without_logic(problem: Multistage, logic: Sequence[Logic]) -> Multistage:
+    """These units run at any load, as the limits that their commitment sets within a step are lifted."""
+    matrix, is_member = problem.matrix, np.zeros(len(problem.step), dtype=bool)
+    for unit in logic:
+        is_member[unit.members] = True
+    rows = problem.near_rows[matrix.with_rows(problem.near_rows).rows_with(is_member)]
+    rows = rows[matrix.row_lower[rows] < matrix.row_upper[rows]]  # An equation may define a flow.
+    lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
+    lower[rows], upper[rows] = -np.inf, np.inf
+    return problem.with_matrix(replace(matrix, row_lower=lower, row_upper=upper, integer=matrix.integer & ~is_member))

@@ -23,6 +23,8 @@ from optmodel.solvers.parallel import in_parallel
 
 _FIRST_STATES, _USUAL_STATES = 12, 40
 _FIRST_NODES, _USUAL_NODES = 8, 40
+_FIRST_PIECES, _USUAL_PIECES = 80, 250
+_FIRST_THRIFT = 1.1  # Prices a little too high make a first solution likelier to meet the coupling rows.
 _FIRST_LOSS, _USUAL_LOSS = 5e-3, 1e-3  # Of the cost, what simplifying may lose at worst. It loses far less.
 _BALANCING_ROUNDS = 8
 _SLIGHT_GAIN = 0.02  # Of the gap that is left.
@@ -42,10 +44,14 @@ class Primal:
     def coupling_prices(self) -> Vector:
         return self._pool.prices
 
-    def build_first(self) -> None:
-        """It waits for no prices."""
-        if self._shared.best.values is None:
-            self._build(None, _FIRST_STATES, Precision(0.0, _FIRST_LOSS, _FIRST_NODES))
+    def build_first(self, rough: Linear, has_better_guide: Callable[[], bool]) -> None:
+        """It waits for no LP, and improves what it has until that is solved."""
+        shared = self._shared
+        if shared.best.values is None:
+            self._pool = Pool(shared.problem, _FIRST_THRIFT * rough.prices[shared.problem.coupling_rows])
+            self._build(rough, _FIRST_STATES, Precision(0.0, _FIRST_LOSS, _FIRST_NODES, _FIRST_PIECES))
+        while shared.best.values is not None and not has_better_guide():
+            self._sweep(has_better_guide)
 
     def build_from(self, guide: Linear) -> None:
         shared, problem = self._shared, self._shared.problem
@@ -87,23 +93,22 @@ class Primal:
     def _precision(self) -> Precision:
         best = self._shared.best
         cost = abs(best.objective if best.values is not None else best.bound)
-        return Precision(_USUAL_LOSS * cost / self._shared.problem.step_count, 0.0, _USUAL_NODES)
+        return Precision(_USUAL_LOSS * cost / self._shared.problem.step_count, 0.0, _USUAL_NODES, _USUAL_PIECES)
 
     def _priced(self, values: Vector | None) -> Multistage:
         """With the global columns as in `values`."""
         problem = self._shared.problem.at_coupling_prices(self._pool.prices)
         return problem if values is None else with_columns_fixed(problem, problem.free_globals, values)
 
-    def _build(self, guide: Linear | None, states: int, precision: Precision) -> None:
+    def _build(self, guide: Linear, states: int, precision: Precision) -> None:
         shared, structure, problem = self._shared, self._structure, self._shared.problem
         if structure is None:
             return
         shared.announce("Building a schedule")
-        values, prices = (guide.values, guide.prices) if guide else (None, np.zeros(len(problem.first)))
         turns, control = neighbourhoods(structure, states), shared.control
-        found = built(structure, self._priced(values), turns, values, prices, precision, control)
-        if found is None and guide and len(problem.free_globals):
-            found = built(structure, self._priced(None), turns, values, prices, precision, control)
+        found = built(structure, self._priced(guide.values), turns, guide.values, precision, control)
+        if found is None and len(problem.free_globals):
+            found = built(structure, self._priced(None), turns, guide.values, precision, control)
         if found is not None:
             self._submit(with_globals_fitted(problem, found, control), DYNAMIC_PROGRAMMING)
 
@@ -119,13 +124,15 @@ class Primal:
         known = [each for each in (self._current, self._shared.best.values) if each is not None]
         return min(known, key=self._priced(None).matrix.objective)
 
-    def _sweep(self) -> None:
+    def _sweep(self, is_cut_short: Callable[[], bool] = lambda: False) -> None:
         assert self._structure
         self._shared.announce("Improving the schedule")
         values = self._start()
         problem = self._priced(values)
         for turn in neighbourhoods(self._structure, _USUAL_STATES, self._rng):
             values = improved(self._structure, problem, turn, values, self._precision, self._shared.control)
+            if is_cut_short():
+                return
         self._submit(with_globals_fitted(self._shared.problem, values, self._shared.control), DYNAMIC_PROGRAMMING)
 
     def _solve_windows(self, length: int, guide: Linear) -> None:

@@ -82,6 +82,12 @@ class Multistage:
         return np.flatnonzero(self.is_global & (self.matrix.lower < self.matrix.upper))
 
     @cached_property
+    def near_rows(self) -> Indices:
+        """Those within one step, and the equations within two."""
+        is_equation = self.matrix.row_lower == self.matrix.row_upper
+        return np.flatnonzero((self.last != GLOBAL) & (self.last - self.first <= is_equation))
+
+    @cached_property
     def held_until(self) -> Indices:
         """By column, the last step of the local rows that hold it."""
         part, until = self.matrix.with_rows(rows := np.flatnonzero(~self.is_coupling)), self.step.copy()

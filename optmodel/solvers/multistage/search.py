@@ -11,6 +11,7 @@ import highspy  # noqa: F401 (so that a process which warms up has loaded it)
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import CORES
 from optmodel.solvers.multistage.dual import Dual
+from optmodel.solvers.multistage.merit_order import merit_order
 from optmodel.solvers.multistage.presolve import presolved
 from optmodel.solvers.multistage.prices import is_one_lp
 from optmodel.solvers.multistage.primal import Primal
@@ -19,6 +20,7 @@ from optmodel.solvers.multistage.shared import News, Shared
 from optmodel.solvers.multistage.solve import Request
 from optmodel.solvers.multistage.structure import Structure
 from optmodel.solvers.multistage.whole import solve_whole
+from optmodel.solvers.multistage.windows import Linear
 
 
 def search(request: Request, gap: float, seconds: float, send: Callable[[News], None]) -> None:
@@ -39,38 +41,36 @@ def search(request: Request, gap: float, seconds: float, send: Callable[[News], 
 
 def _side_by_side(shared: Shared, structure: Structure | None, thorough: bool) -> None:
     """Each side gets half of the cores, or all of them once the other has ended."""
-    pending: list[Future[None]] = []
+    sides: list[Future[None]] = []
+    guide: Future[Linear | None] = Future()
 
     def cores() -> int:
-        return CORES if any(each.done() for each in pending) else max(CORES // 2, 1)
+        return CORES if any(side.done() for side in sides) else max(CORES // 2, 1)
 
     primal, dual = Primal(shared, structure, cores), Dual(shared, structure, cores)
-    with ThreadPoolExecutor(min(CORES, 2)) as pool:
+    rough = structure and merit_order(structure, shared.control)
 
-        def run(*parts: Callable[[], None]) -> None:
-            pending[:] = [pool.submit(_stopping_all_on_error, part, shared) for part in parts]
-            for each in pending:
-                each.result()
-
-        first = pool.submit(_stopping_all_on_error, primal.build_first, shared)
-        if CORES == 1:
-            first.result()
-        try:
-            guide = dual.guide()
-        except BaseException:
-            shared.control.interrupted.set()
-            raise
-        if guide is None:
-            return first.result()
-
-        def find_solutions() -> None:
-            first.result()
-            primal.build_from(guide)
+    def find_solutions() -> None:
+        if rough:
+            primal.build_first(rough, guide.done)
+        if found := guide.result():
+            primal.build_from(found)
             if thorough:
-                primal.improve(guide)
+                primal.improve(found)
 
-        run(find_solutions, *([lambda: dual.tighten(lambda: primal.coupling_prices)] if thorough else []))
-    return None
+    def prove_bounds() -> None:
+        found = None
+        try:
+            found = dual.guide(rough)
+        finally:
+            guide.set_result(found)
+        if found and thorough:
+            dual.tighten(lambda: primal.coupling_prices)
+
+    with ThreadPoolExecutor(2) as pool:
+        sides += [pool.submit(_stopping_all_on_error, side, shared) for side in (find_solutions, prove_bounds)]
+    for side in sides:
+        side.result()
 
 
 def _stopping_all_on_error(part: Callable[[], None], shared: Shared) -> None:

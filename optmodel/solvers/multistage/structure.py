@@ -11,11 +11,11 @@ import numpy as np
 
 from optmodel.solvers.matrix import Indices, Mask
 from optmodel.solvers.multistage.automaton import Automaton
+from optmodel.solvers.multistage.geography import Families, Geography
 from optmodel.solvers.multistage.logic import Logic, find_logic
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.stores import Store, find_stores
 
-_SAMPLED_STEPS = 7
 _SEASONAL_WINDOWS = 2  # A store that needs this many windows to fill or empty is beyond the sight of one.
 _FAR = 10**6
 _QUICK_WORK, _MOST_WORK = 3e5, 3e7  # States times steps. A million take five to thirty seconds.
@@ -91,44 +91,30 @@ class Structure:
         room = (matrix.upper - matrix.lower)[store.levels].mean()
         return bool(room >= _SEASONAL_WINDOWS * self.problem.window_steps * min(-least, most) > 0)
 
+    def families_of(self, part: Store | Logic) -> Families:
+        """Of a store, those of its flow too."""
+        columns = part.members if isinstance(part, Logic) else self.problem.matrix.with_rows(part.rows[-1:]).columns
+        return self.geography.families_of(columns)
+
     @cached_property
-    def _row_families(self) -> list[frozenset[int]]:
-        """The families that each kind of local row holds, from a few steps."""
-        problem, kinds = self.problem, set()
-        for t in np.linspace(0, problem.step_count - 1, _SAMPLED_STEPS).astype(int):
-            part = problem.matrix.with_rows(problem.rows_ending_in(range(t, t + 1)))
-            kinds |= {
-                frozenset(each.tolist()) for each in np.split(problem.family[part.columns], part.row_starts[1:-1])
-            }
-        return list(kinds)
+    def geography(self) -> Geography:
+        return Geography(self.problem, self.logic_columns)
 
     @cached_property
     def _neighbouring_stores(self) -> list[list[Store]]:
         groups: list[list[Store]] = []
         for store in self.stores:
-            near = self._with_neighbours(self._families_of([store]))
-            group = next((group for group in groups if near & self._families_of(group)), None)
-            groups.append([store]) if group is None else group.append(store)
+            near = self.geography.with_neighbours(self.families_of(store))
+            if group := next((group for group in groups if near & self.families_of(group[0])), None):
+                group.append(store)
+            else:
+                groups.append([store])
         return groups
 
     @cached_property
     def _nearest(self) -> tuple[Indices, Indices]:
-        """By family, its area and the number of rows between it and that area's stores."""
-        count = int(self.problem.family.max()) + 1
-        area, distance = np.zeros(count, dtype=int), np.full(count, _FAR)
-        for number, stores in enumerate(self._neighbouring_stores):
-            reached, rows_passed = self._families_of(stores), 0
-            while nearer := [family for family in reached if rows_passed < distance[family]]:
-                area[nearer], distance[nearer] = number, rows_passed
-                reached, rows_passed = self._with_neighbours(set(nearer)), rows_passed + 1
-        return area, distance
-
-    def _families_of(self, stores: Iterable[Store]) -> set[int]:
-        part = self.problem.matrix.with_rows(np.array([store.rows[-1] for store in stores]))
-        return set(self.problem.family[part.columns].tolist())
-
-    def _with_neighbours(self, families: set[int]) -> set[int]:
-        return families.union(*(kind for kind in self._row_families if kind & families))
+        centres = [Families().union(*map(self.families_of, stores)) for stores in self._neighbouring_stores]
+        return self.geography.nearest(centres)
 
 
 def automata_within(logic: Sequence[Logic], most_states: float) -> list[Automaton]:

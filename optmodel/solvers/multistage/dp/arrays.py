@@ -67,6 +67,8 @@ class Precision(NamedTuple):
     relative: float
     nodes: int
     """How many a stage's branch and bound may solve. What is then left open enters as its relaxation."""
+    pieces: int = 500
+    """A function with more is simplified more coarsely, which only weakens the bound."""
 
 
 class Tableau(NamedTuple):

@@ -27,7 +27,6 @@ from optmodel.solvers.multistage.dp.simplex import solve
 from optmodel.solvers.multistage.dp.stage import open_root, stage_cost, stage_solution
 from optmodel.solvers.outcome import Vector
 
-_USUAL_PIECES = 500  # Above this a function is simplified more coarsely, which only weakens the bound.
 _MOST_PIECES = 5000  # Holes cannot be simplified away, so past this the recursion gives up.
 _STAGE_SHARE = 0.3  # Of the tolerance.
 
@@ -50,10 +49,9 @@ def advance(
         used_states = history.first_state[layer + 1]
         if 2 * history.first_piece[used_states] > len(history.pieces) or 2 * used_states > len(history.state):
             return t
-        tolerance = _tolerance(precision, history.offset[layer], t)
         side, live, top = _move_automata(automata, t, history, layer, frontier)
         _take_step(
-            stages, levels, automata, t, tolerance, precision.nodes, work, frontier, side, live, top, history, layer
+            stages, levels, automata, t, precision, work, frontier, side, live, top, history, layer
         )
     return last
 
@@ -158,8 +156,7 @@ def _take_step(
     levels: Levels,
     automata: Automata,
     t: int,
-    tolerance: float,
-    nodes: int,
+    precision: Precision,
     work: Workspace,
     frontier: Frontier,
     side: int,
@@ -169,6 +166,7 @@ def _take_step(
     layer: int,
 ) -> None:
     spare, pieces, modes, least = work.spare, frontier.pieces, ZERO, np.inf
+    tolerance = _tolerance(precision, history.offset[layer], t)
     first = written = history.first_state[layer + 1]
     for k in range(live):
         state = frontier.state[side, k]
@@ -178,7 +176,7 @@ def _take_step(
         if m == modes:
             _open_stage(stages, automata, t, state, work)
             frontier.mode_levels[m, 0], frontier.mode_levels[m, 1] = _allowed_levels(stages, levels, t, work)
-            size = stage_cost(stages, t, work, levels.hair, _STAGE_SHARE * tolerance, nodes, pieces[top:])
+            size = stage_cost(stages, t, work, levels.hair, _STAGE_SHARE * tolerance, precision.nodes, pieces[top:])
             frontier.mode[m], frontier.mode_span[m, 0], frontier.mode_span[m, 1] = mode, top, top + size
             modes, top = modes + 1, top + size
         before = pieces[frontier.span[side, k, 0] : frontier.span[side, k, 1]]
@@ -189,7 +187,7 @@ def _take_step(
             put(spare[0], ZERO, frontier.mode_levels[m, 0], frontier.mode_levels[m, 1], 0.0, 0.0)
             size = moved(spare[2, : added(spare[3, :size], spare[0, :1], spare[2])], 1.0, 0.0, 0.0, spare[3])
         out = history.pieces[history.first_piece[written] :]
-        size = _thinned(spare[3, :size], (1 - _STAGE_SHARE) * tolerance, out)
+        size = _thinned(spare[3, :size], (1 - _STAGE_SHARE) * tolerance, precision.pieces, out)
         if size:
             least = min(least, lowest(out[:size])[0])
             history.state[written], history.first_piece[written + 1] = state, history.first_piece[written] + size
@@ -200,10 +198,10 @@ def _take_step(
 
 
 @inner
-def _thinned(f: Function, tolerance: float, out: Function) -> int:
+def _thinned(f: Function, tolerance: float, pieces: int, out: Function) -> int:
     size = simplified(f, tolerance, out)
     for _ in range(12):
-        if size <= _USUAL_PIECES:
+        if size <= pieces:
             break
         tolerance *= 3
         size = simplified(f, tolerance, out)

@@ -16,6 +16,7 @@ from optmodel.solvers.matrix import Indices, Matrix
 from optmodel.solvers.multistage.automaton import Automaton, letters_of
 from optmodel.solvers.multistage.dp.arrays import Automata, Levels, Stages
 from optmodel.solvers.multistage.dp.simplex import FAR
+from optmodel.solvers.multistage.presolve import with_bounds_from
 from optmodel.solvers.multistage.problem import Multistage, row_spans
 from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.outcome import Vector
@@ -36,29 +37,27 @@ class Relaxation:
             is_state[columns[columns >= 0]] = True
         self._owner = np.where(is_state, GLOBAL, problem.step)
 
-        is_fixed, prices = matrix.lower == matrix.upper, prices.copy()
-        first, last = row_spans(matrix, np.where(is_fixed, GLOBAL, problem.step))
-        is_binding = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
-        in_stage = (first == last) & is_binding & (last != GLOBAL) & (np.diff(matrix.row_starts) > 1)
+        is_free, prices = np.ones(len(prices), dtype=bool), prices.copy()
         for rows in (*(store.rows for store in stores), *(automaton.rows for automaton in automata)):
-            in_stage[rows] = False
+            is_free[rows] = False
         for kept in (*automata, *(stores if len(stores) == 1 else ())):
             prices[kept.rows] = 0
-        rows = np.flatnonzero(in_stage)
-        priced = matrix.priced(np.where(in_stage, 0.0, prices))
+        rows, part, self._matrix = self._rows_within_a_step(problem.near_rows[is_free[problem.near_rows]], prices)
+        of_stages, prices[rows] = prices[rows], 0
+        priced = matrix.priced(prices)
         self._cost = priced.cost
-        self.stages = self._stages(rows, last[rows], prices[rows])
+        self.stages = self._stages(part, of_stages)
         self.levels = self._levels()
         self.automata = self._arrays_of_automata()
 
         is_loose = ~is_state
         is_loose[self._column[self._is_own]] = False
-        self._values = np.where(is_loose, replace(matrix, cost=self._cost).cheapest_values(), 0.0)
+        self._values = np.where(is_loose, replace(self._matrix, cost=self._cost).cheapest_values(), 0.0)
         self.constant = priced.offset + float(self._cost @ self._values)
         """What the columns cost that no kept row holds, and the prices times the limits of their rows."""
 
     def values(self, of_variables: Vector, letters: Indices, path: Vector) -> Vector:
-        values, matrix = self._values.copy(), self._problem.matrix
+        values, matrix = self._values.copy(), self._matrix
         values[self._column[self._is_own]] = of_variables[self._is_own]
         for automaton, own in zip(self._automata, letters.T, strict=True):
             columns = automaton.columns
@@ -68,11 +67,25 @@ class Relaxation:
         values[columns] = lower + np.clip((path - lower.sum(axis=1))[:, None] - room.cumsum(axis=1) + room, 0, room)
         return np.clip(values.round(9), matrix.lower, matrix.upper) + 0.0
 
-    def _stages(self, rows: Indices, steps: Indices, prices: Vector) -> Stages:
-        """Each has the flow as its first row, and as its first variable what the flow holds besides columns."""
-        matrix, step_count, width = self._problem.matrix, self._problem.step_count, len(self._cost) + 1
-        flows, (least_rest, most_rest), (least_flow, most_flow) = self._flows()
+    def _rows_within_a_step(self, rows: Indices, prices: Vector) -> tuple[Indices, Matrix, Matrix]:
+        """Which they are, their free columns, and the matrix with bounds in place of those that hold only one."""
+        matrix, step = self._problem.matrix, self._problem.step
+        rows = rows[np.isfinite(matrix.row_lower[rows]) | np.isfinite(matrix.row_upper[rows])]
         part = _without_fixed(matrix.with_rows(rows))
+        is_alone = (np.diff(part.row_starts) == 1) & part.rows_with(self._owner != GLOBAL)
+        bounded = with_bounds_from(part, np.flatnonzero(is_alone))
+        # Where the bounds would cross, the row stays, for its stage to find it impossible.
+        is_alone &= ~bounded.missed_rows(np.clip(0, bounded.lower, bounded.upper))
+        prices[rows[is_alone]] = 0
+        first, last = row_spans(part, step)
+        within = np.flatnonzero((first == last) & (last != GLOBAL) & ~is_alone)
+        return rows[within], part.with_rows(within), replace(matrix, lower=bounded.lower, upper=bounded.upper)
+
+    def _stages(self, part: Matrix, prices: Vector) -> Stages:
+        """Each has the flow as its first row, and as its first variable what the flow holds besides columns."""
+        matrix, step_count, width = self._matrix, self._problem.step_count, len(self._cost) + 1
+        flows, (least_rest, most_rest), (least_flow, most_flow) = self._flows()
+        steps = row_spans(part, self._problem.step)[1]
         row_steps = np.append(np.arange(step_count), steps)
         order = np.argsort(row_steps, kind="stable")
         entry_rows = np.concatenate([np.arange(step_count), flows[0], step_count + part.rows])
