@@ -97,7 +97,9 @@ def few_starts(model, unit, rng):
 
 
 def exact_heat(model, unit, rng):
-    model.exact_heat = pyo.Constraint(expr=sum(unit.heat[t] for t in model.steps) == rng.uniform(0.5, 1.5) * len(unit.heat))
+    model.exact_heat = pyo.Constraint(
+        expr=sum(unit.heat[t] for t in model.steps) == rng.uniform(0.5, 1.5) * len(unit.heat)
+    )
 
 
 def far_steps(model, unit, rng):
@@ -122,7 +124,7 @@ def most_heat(model, unit, rng):
 
 
 def reserve(model, unit, rng):
-    for store in list(model.stores.values())[:1]:
+    if (store := next(iter(model.stores.values()), None)) is not None:
         spare = rng.choice([lambda t: 0, lambda t: unit.on[t], lambda t: 2 * unit.on[t] - 0.3 * unit.heat[t]])
         model.reserve = pyo.Constraint(list(model.steps)[3:], rule=lambda _, t: store.level[t] + spare(t) >= 0.5)
         add_cost(model, rng.uniform(-1, 1) * sum(store.level.values()))
@@ -163,7 +165,9 @@ def whole_batches(model, unit, rng):
 
 def wear(model, unit, rng):
     model.change, steps = pyo.Var(model.steps, domain=pyo.NonNegativeReals), list(model.steps)[1:]
-    model.wear = pyo.Constraint((-1, 1), steps, rule=lambda m, k, t: m.change[t] >= k * (unit.heat[t] - unit.heat[t - 1]))
+    model.wear = pyo.Constraint(
+        (-1, 1), steps, rule=lambda m, k, t: m.change[t] >= k * (unit.heat[t] - unit.heat[t - 1])
+    )
     add_cost(model, 3 * sum(model.change.values()))
 
 

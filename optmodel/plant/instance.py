@@ -77,7 +77,7 @@ class Plant(Instance):
 
     @property
     def is_simple(self) -> bool:
-        """Whether the rules can run it: one heat network of coolers, plain stores and producers that decide only heat."""
+        """Whether the rules can run it: one bus with coolers, plain stores and producers that decide only heat."""
         spec = self.spec
         return (
             len(spec.buses) == 1

@@ -20,7 +20,9 @@ def state_plant(plant: Plant, control: Control) -> Model:
     if plant.spec.grid:
         top.add_blocks(GRID, [None])
     blocks = component_blocks(model)
-    for name, component in plant.components.items():
+    # Among equally cheap units the search takes the one stated first, so a standby must follow the regular ones.
+    regular = {name: unit for name, unit in plant.producers.items() if not unit.standby}
+    for name, component in (regular | plant.components).items():
         control.check()
         component.add_to(blocks[name], plant, balance)
     for name, bus in top.add_blocks("buses", dict.fromkeys([*plant.spec.buses, *balance.flows_mw])).items():

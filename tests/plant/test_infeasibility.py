@@ -1,12 +1,10 @@
-import math
-
 import numpy as np
 import pytest
 
 import optmodel
 from optmodel.plant import infeasibility
 from optmodel.plant.infeasibility.elastic import Mismatch
-from optmodel.plant.search.proposals import Proposal
+from optmodel.plant.solve import Solved
 from tests.plants import boiler, plant, tank
 
 
@@ -49,7 +47,7 @@ def test_a_final_level_out_of_reach():
 
 @pytest.mark.parametrize("kind", ["dispatch", "sizing"])
 def test_a_rule_that_fails_when_no_time_is_left_does_not_make_the_plant_infeasible(kind, monkeypatch):
-    monkeypatch.setattr(infeasibility, "best_operation", lambda *_, **__: Proposal(None, -math.inf))
+    monkeypatch.setattr(infeasibility, "best_operation", lambda *_, **__: Solved(None))
     keys = plant([2.2, 6], units={"wood": boiler(min_mw=2)}, stores={"old": tank(3)})
     keys |= {"kind": kind, "economics": {"years": 1, "interest": 0}}
     keys["stores"]["new"] = tank(1, investment=1)

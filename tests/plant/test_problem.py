@@ -159,7 +159,7 @@ def buying_and_selling(instance, model):
 def test_an_incumbent_that_buys_and_sells_at_once_is_netted(monkeypatch):
     instance = optmodel.load(market([2, 2], [0, 10], engine=ENGINE, pump=PUMP))
     problem, wasteful = buying_and_selling(instance, None)
-    monkeypatch.setattr(dispatch, "solve_model", lambda *_, **__: (problem, wasteful))
+    monkeypatch.setattr(dispatch, "solve_problem", lambda *_, **__: (problem, wasteful))
     result = optmodel.solve(instance, method="milp")
     assert (result.status, result.audit.violations) == ("optimal", ())
     assert result.objective == pytest.approx(wasteful.objective - 20)

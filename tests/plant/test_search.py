@@ -4,36 +4,24 @@ import itertools
 import math
 import random
 
-import numpy as np
 import pytest
 
 import optmodel
 from optmodel.plant import dispatch
-from optmodel.plant.problem import Problem
-from optmodel.plant.search import offers, piecewise, recursion
-from optmodel.plant.search.slow_stores import solve_by_pricing
 from optmodel.plant.solve import best_operation
 from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.multistage import structure
 from tests.plants import boiler, column, plant, random_plant, solved, tank
 from tests.seeds import seeds
 from tests.shared_data import SHARED, needs_shared
-
-
-def path_through(chain):
-    return recursion.cheapest_path(chain, lambda done: None)
+from tests.solvers.multistage.searching import check_around_the_optimum, problem_of
 
 
 def check_against_the_plain_model(keys):
     instance = optmodel.load(keys)
     plain, auto = (optmodel.solve(instance, gap=0, method=method) for method in ("milp", "auto"))
     assert auto.status == plain.status
-    optimum = math.inf if plain.objective is None else plain.objective
-    for attempt in offers.attempts(instance, gap=0):
-        bound = path_through(attempt.chain).bound
-        if attempt.exact:
-            assert bound == pytest.approx(optimum, rel=1e-6, abs=1e-4)
-        elif attempt.proves_bound:
-            assert bound <= optimum + 1e-4
+    optimum = check_around_the_optimum(problem_of(keys))[1]
     if plain.status == "optimal":
         assert auto.objective == pytest.approx(optimum, rel=1e-6, abs=1e-4)
         assert auto.audit.passed and plain.audit.passed
@@ -50,13 +38,10 @@ def test_longer_random_plants_agree_with_the_plain_model(seed):
     check_against_the_plain_model(random_plant(seed, steps=24))
 
 
-@pytest.mark.parametrize("seed", seeds(8, 25))
-def test_thinned_and_coarse_chains_keep_their_promises(seed, monkeypatch):
-    monkeypatch.setattr(offers, "_QUICK_WORK", 1)
-    check_against_the_plain_model(random_plant(seed))
-    for attempt in offers.attempts(optmodel.load(random_plant(seed)), gap=0):
-        exact, rough = path_through(attempt.chain), path_through(attempt.chain._replace(tolerance=2.0))
-        assert exact.bound - 14 * 2.1 <= rough.bound <= exact.bound + 1e-6
+@pytest.mark.parametrize("seed", seeds(8, 60))
+def test_a_first_pass_without_minimum_times_keeps_its_promises(seed, monkeypatch):
+    monkeypatch.setattr(structure, "_QUICK_WORK", 14 * 8)
+    check_around_the_optimum(problem_of(random_plant(seed)))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -77,45 +62,11 @@ def test_every_on_off_pattern_by_brute_force(seed):
     assert result.objective == pytest.approx(min(map(cost, itertools.product((0, 1), repeat=9))))
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_convolution_is_the_best_split_and_simplifying_stays_below(seed):
-    rng = np.random.default_rng(seed)
-
-    def function(pieces):
-        edges = np.sort(rng.uniform(0, 10, pieces + 1))
-        rows = np.column_stack([edges[:-1], edges[1:], rng.uniform(0, 5, pieces), rng.uniform(-2, 2, pieces)])
-        return rows[rng.random(pieces) < 0.8]
-
-    def at(f, x):
-        return min(
-            (value + slope * (x - left) for left, right, value, slope in f if left <= x <= right),
-            default=np.inf,
-        )
-
-    f, g = function(12), function(4)
-    h = piecewise.convolved(f, g)
-    rough = piecewise.simplified(h, 0.5)
-    for x in rng.uniform(0, 20, 50):
-        splits = [a + nudge for a in (*f[:, :2].flat, *(x - g[:, :2]).flat) for nudge in (-1e-10, 1e-10)]
-        assert at(h, x) == pytest.approx(min((at(f, a) + at(g, x - a) for a in splits), default=np.inf), abs=1e-7)
-        assert at(h, x) - 0.5 <= at(rough, x) <= at(h, x) + 1e-12
-
-
-def test_blocks_that_were_not_kept_are_worked_out_again(monkeypatch):
-    chain = offers.attempts(optmodel.load(random_plant(3, steps=60, stores=1, ramps=False)), 0)[-1].chain
-    kept = path_through(chain)
-    monkeypatch.setattr(recursion, "_FUNCTIONS_PER_BLOCK", 1)
-    monkeypatch.setattr(recursion, "_MOST_KEPT_BYTES", 0)
-    redone = path_through(chain)
-    assert kept.bound == redone.bound < math.inf
-    assert np.array_equal(kept.level_mwh, redone.level_mwh)
-
-
-def test_levels_too_scattered_for_the_recursion_go_to_the_plain_model():
+def test_levels_too_scattered_for_dynamic_programming_go_to_the_plain_model():
     # Fixed outputs alone reach only single levels, and twice as many with every step.
     keys = plant([1] * 18, {"min_mw": 5}, stores={"tank": tank(500, loss_per_hour=0.03)})
     del keys["units"]["gas"]
-    assert solved(keys).method == "dynamic-programming + milp"
+    assert solved(keys).method == "milp"
     assert best_operation(optmodel.load(keys), Control(gap=0)).bound == pytest.approx(solved(keys).objective)
 
 
@@ -165,11 +116,7 @@ def with_a_slow_store(seed, steps):
 
 @pytest.mark.parametrize("seed", seeds(4, 80))
 def test_a_priced_store_keeps_the_optimum_between_bound_and_schedule(seed):
-    instance = optmodel.load(with_a_slow_store(seed, steps=12))
-    plain, problem = optmodel.solve(instance, gap=0, method="milp"), Problem.of(instance, None, Control())
-    found = solve_by_pricing(problem, [], Control(gap=0), thorough=False)
-    optimum = math.inf if plain.objective is None else plain.objective
-    assert found.bound - 1e-3 <= optimum <= found.objective + 1e-3
+    check_around_the_optimum(problem_of(with_a_slow_store(seed, steps=24)), window_steps=3)
 
 
 def test_a_slow_store_is_priced_where_merging_it_would_prove_little():
@@ -192,7 +139,7 @@ def test_a_search_that_finds_nothing_in_time_falls_back_on_the_rule(method, stat
     def out_of_time(*_, **__):
         raise OutOfTime
 
-    monkeypatch.setattr(dispatch, "solve_model", out_of_time)
+    monkeypatch.setattr(dispatch, "solve_problem", out_of_time)
     result = optmodel.solve(optmodel.load(plant([1, 3], {"min_mw": 2})), method=method)
     assert (result.status, result.audit.passed) == (status, method == "auto")
     if method == "auto":

@@ -9,13 +9,10 @@ import pytest
 
 import optmodel
 from optmodel.plant.audit import audit_schedule
-from optmodel.plant.problem import Problem
-from optmodel.plant.search import offers, quota, recursion
-from optmodel.plant.search.chain import Path
-from optmodel.solvers.control import Control
 from tests import plants
 from tests.plants import boiler, column, plant, random_plant, tank
 from tests.seeds import seeds
+from tests.solvers.multistage.searching import check_around_the_optimum, problem_of, searched
 
 ENGINE = {"type": "chp", "fuel": "gas", "efficiency": 0.5, "power_to_heat": 0.8, "min_mw": 2, "max_mw": 5}
 PUMP = {"type": "heat_pump", "cop": 4, "max_mw": 4}
@@ -51,9 +48,8 @@ def test_the_bound_knows_a_site_that_just_covers_its_own_use():
     """The engine's heat costs 28 if its power is sold, and 12 if that saves buying. Wood at 25 does the rest."""
     keys = market([5], [40], engine=ENGINE, wood=boiler(cost_per_mwh=15))
     keys["demands"]["lights"] = {"load_mw": 2.4, "bus": "electricity"}
-    (attempt,) = offers.attempts(optmodel.load(keys), gap=0)
     assert plants.solved(keys).objective == pytest.approx(3 * 60 + 2 * 25)
-    assert 229 < recursion.cheapest_path(attempt.chain, lambda done: None).bound <= 230
+    assert searched(problem_of(keys))[0].bound == pytest.approx(230)
 
 
 def test_the_site_never_buys_in_order_to_sell(solved):
@@ -177,17 +173,13 @@ def test_a_region_a_bypass_and_a_tail_agree_with_the_plain_model(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(6, 40))
-def test_the_recursion_alone_runs_a_flexible_engine(seed):
+def test_dynamic_programming_alone_runs_a_flexible_engine(seed):
     rng = random.Random(seed)
     keys = market([rng.uniform(0, 8) for _ in range(9)], [rng.uniform(-20, 200) for _ in range(9)], engine=dict(ENGINE))
-    instance = optmodel.load(with_flexible_engine(keys, rng), {"units.engine.availability": 1, "stores.tank": tank(4)})
-    (attempt,) = offers.attempts(instance, gap=0)
-    path = recursion.cheapest_path(attempt.chain, lambda done: None)
-    problem = Problem.of(instance, None, Control())
-    matrix, values = problem.matrix, problem.values_of(offers.operation_of(instance, path))
-    assert attempt.exact and matrix.admits(values)
-    optimum = optmodel.solve(instance, gap=0, method="milp").objective
-    assert (matrix.objective(values), path.bound) == pytest.approx((optimum, optimum), abs=1e-3)
+    keys = with_flexible_engine(keys, rng) | {"stores": {"tank": tank(4)}}
+    keys["units"]["engine"]["availability"] = 1
+    found, optimum = check_around_the_optimum(problem_of(keys))
+    assert (found.objective, found.bound) == pytest.approx((optimum, optimum), abs=1e-3)
 
 
 def check_against_the_plain_model(keys):
@@ -195,11 +187,7 @@ def check_against_the_plain_model(keys):
     plain, auto = (optmodel.solve(instance, gap=0, method=method) for method in ("milp", "auto"))
     assert (auto.status, auto.audit.violations, plain.audit.violations) == (plain.status, (), ())
     assert (auto.objective or 0) == pytest.approx(plain.objective or 0, rel=1e-6, abs=1e-3)
-    for attempt in offers.attempts(instance, gap=0):
-        sent = []
-        quota.cheapest_paths(attempt.chain, attempt.quotas, sent.append)
-        if attempt.proves_bound and plain.objective is not None and isinstance(sent[-1], Path):
-            assert sent[-1].bound <= plain.objective + 1e-3
+    check_around_the_optimum(problem_of(keys))
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,14 @@ from optmodel.errors import InputError, SolverError
 from optmodel.solvers.compiler import compile_linear
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import new_highs, outcome_of, solve_matrix
-from optmodel.solvers.windows.relaxation import relax
+from optmodel.solvers.multistage.windows import solve_linear
 
 EXACT = Control(gap=0)
+
+
+def relaxed(matrix):
+    with ThreadPoolExecutor(1) as own_thread:
+        return own_thread.submit(solve_linear, matrix, EXACT).result()
 
 
 def knapsack(offset=0.0):
@@ -64,7 +69,7 @@ def test_a_limit_on_nodes_keeps_solution_and_bound():
     matrix = matrix_of(knapsack())
     found = solve_matrix(matrix, EXACT, options={"mip_max_nodes": 1})
     assert found.status(0) == "feasible"
-    assert relax(matrix, EXACT).objective <= found.bound < found.objective
+    assert matrix.objective(relaxed(matrix).values) <= found.bound < found.objective
 
 
 @pytest.mark.parametrize("relaxed", [False, True])
@@ -104,8 +109,8 @@ def test_an_lp_with_a_long_column_is_solved_to_a_vertex_with_prices():
     model.below = pyo.Constraint(range(3000), rule=lambda m, t: m.peak >= t)
     model.objective = pyo.Objective(expr=2 * model.peak)
     assert new_highs(matrix_of(model), 0, math.inf).getOptionValue("solver")[1] == "ipx"
-    found = relax(matrix_of(model), EXACT)
-    assert (found.objective, found.prices[-1]) == (5998, 2)
+    found = relaxed(matrix_of(model))
+    assert (found.values[0], found.prices[-1]) == (2999, 2)
 
 
 def test_a_price_is_positive_at_a_lower_limit_and_negative_at_an_upper_one():
@@ -113,7 +118,7 @@ def test_a_price_is_positive_at_a_lower_limit_and_negative_at_an_upper_one():
     model.x, model.y = pyo.Var(), pyo.Var()
     model.least, model.most = pyo.Constraint(expr=model.x >= 1), pyo.Constraint(expr=model.y <= 1)
     model.objective = pyo.Objective(expr=2 * model.x - 3 * model.y)
-    assert relax(matrix_of(model), EXACT).prices.tolist() == [2, -3]
+    assert relaxed(matrix_of(model)).prices.tolist() == [2, -3]
 
 
 @pytest.mark.parametrize("values", [[1, 3, 7], [0, 2, 4], [0.5, 1.5]])

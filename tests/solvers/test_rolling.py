@@ -2,7 +2,6 @@
 
 import random
 
-import pyomo.core as pyo
 import pytest
 
 import optmodel
@@ -13,6 +12,7 @@ from optmodel.solvers.jobs import Job
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.rolling import rolled
 from optmodel.solvers.multistage.windows import solve_linear
+from tests.networks import exact_heat, far_steps, few_starts, peak_charge, unchanged, whole_size
 from tests.plants import random_plant
 from tests.seeds import seeds
 
@@ -35,34 +35,6 @@ def rolled_from_the_relaxation(problem):
     with Job(send_rolled, problem) as job:
         ((values,),) = job.messages(EXACT)
     return values
-
-
-def unchanged(model, unit, rng):
-    pass
-
-
-def few_starts(model, unit, rng):
-    model.few_starts = pyo.Constraint(expr=sum(unit.start.values()) <= rng.randint(1, 3))
-
-
-def exact_heat(model, unit, rng):
-    model.exact_heat = pyo.Constraint(expr=sum(unit.heat.values()) == rng.uniform(10, 30))
-
-
-def far_steps(model, unit, rng):
-    model.alike = pyo.Constraint(range(3), rule=lambda _, t: unit.heat[t + 2] == unit.heat[t + 13])
-
-
-def peak_charge(model, unit, rng):
-    model.peak = pyo.Var()
-    model.below_peak = pyo.Constraint(model.steps, rule=lambda _, t: unit.heat[t] <= model.peak)
-    model.objective.expr += rng.uniform(5, 100) * model.peak
-
-
-def whole_size(model, unit, rng):
-    model.size = pyo.Var(domain=pyo.NonNegativeIntegers)
-    model.below_size = pyo.Constraint(model.steps, rule=lambda _, t: unit.heat[t] <= 1.7 * model.size)
-    model.objective.expr += rng.uniform(5, 100) * model.size
 
 
 CHANGES = [unchanged, few_starts, exact_heat, far_steps, peak_charge, whole_size]

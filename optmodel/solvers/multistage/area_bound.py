@@ -21,7 +21,7 @@ from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.multistage.structure import Structure, automata_within
 from optmodel.solvers.outcome import Vector
 
-_WORTHWHILE = 0.4  # Of an area's excess, what its own programme must prove, or windows do better there.
+_WORTHWHILE = 0.25  # Of an area's excess, what its own programme must prove, or windows do better there.
 _SHARE_OF_TIME = 0.2
 
 

@@ -65,7 +65,7 @@ class Decomposition:
             proposals += [self._proposal(number, each.values) for number, each in enumerate(found)]
             own = self._links.priced(prices)
             bound = own.objective(own.cheapest_values())
-            bound += sum(cost - use @ prices for _, cost, use in proposals[-len(found) :])
+            bound += sum(cost - float(use @ prices) for _, cost, use in proposals[-len(found) :])
             if best is None or bound > best_bound:
                 best_bound, best = bound, self._all_prices(prices, found)
             master = master_of(self._links, Proposals(*map(np.array, zip(*proposals, strict=True))))

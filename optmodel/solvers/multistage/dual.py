@@ -11,7 +11,13 @@ import numpy as np
 
 from optmodel.solvers.matrix import Indices
 from optmodel.solvers.multistage.area_bound import Remainder, bound_by_areas
-from optmodel.solvers.multistage.passes import Kept, run_convex_pass, with_flows_fixed, without_logic
+from optmodel.solvers.multistage.passes import (
+    Kept,
+    run_convex_pass,
+    with_flows_fixed,
+    with_logic_relaxed,
+    without_logic,
+)
 from optmodel.solvers.multistage.price_and_fix import price_and_fix, priced_path
 from optmodel.solvers.multistage.prices import is_one_lp, lagrangian_bound, relaxed_optimum, with_seams_mended
 from optmodel.solvers.multistage.shared import WINDOWS, Shared
@@ -24,9 +30,9 @@ _FEWEST_WINDOWS = 4  # With fewer, HiGHS does better on the whole.
 
 
 class Dual:
-    def __init__(self, shared: Shared, structure: Structure | None, cores: Callable[[], int]) -> None:
+    def __init__(self, shared: Shared, structure: Structure | None) -> None:
         """Without a `structure`, it works by windows alone."""
-        self._shared, self._structure, self._cores = shared, structure, cores
+        self._shared, self._structure = shared, structure
         self._problem = self._within_sight = shared.problem
         self._prices = np.zeros(len(shared.problem.first))
         self._seasonal = structure.seasonal if structure and not is_one_lp(shared.problem) else []
@@ -39,13 +45,13 @@ class Dual:
             self._prices = rough.prices.copy()
         if rough and (priced := self._price_seasonal_stores(rough.values)):
             self._within_sight = problem.without_rows(np.concatenate(priced))
-        found = relaxed_optimum(self._within_sight, self._prices, shared.control, self._cores())
+        found = relaxed_optimum(self._within_sight, self._prices, shared.control, shared.cores)
         if found is None:
             return None
         self._prices = found.prices.copy()
         shared.prove(lagrangian_bound(problem.matrix, self._prices), WINDOWS)
+        self._price_seasonal_stores(None)
         if structure and self._seasonal and not structure.logic:  # No LP knows what whole numbers cost in a stage.
-            self._price_seasonal_stores(None)
             kept = self._one_programme(structure)
             path = kept and priced_path(shared, kept, self._prices, shared.within(0.2))
             if kept and len(kept.stores) <= 1 and path and path.values is not None:
@@ -56,12 +62,12 @@ class Dual:
         """`coupling_prices` are those that the solutions call for: an LP may not feel a limit on starts at all."""
         shared, problem = self._shared, self._problem
         shared.announce("Proving a bound")
-        self._prices = with_seams_mended(self._within_sight, self._prices, shared.control, self._cores())
+        self._prices = with_seams_mended(self._within_sight, self._prices, shared.control, shared.cores)
         shared.prove(lagrangian_bound(problem.matrix, self._prices), WINDOWS)
         length, windows = problem.window_steps * 2 // 3, None
         while True:
             if self._has_repriced(coupling_prices()) or windows is None:
-                windows = WindowBound(shared, self._by_programmes(), self._cores)
+                windows = WindowBound(shared, self._by_programmes())
             if _FEWEST_WINDOWS * length > problem.step_count or not problem.matrix.integer.any():
                 return
             windows.tighten(length)
@@ -73,8 +79,11 @@ class Dual:
         for number, store in enumerate(self._seasonal):
             assert self._structure
             others = [each for each in self._structure.stores if each not in self._seasonal[: number + 1]]
-            problem = without_logic(self._problem, self._structure.logic)
-            problem = problem if values is None else with_flows_fixed(problem, others, values)
+            problem, logic = self._problem, self._structure.logic
+            if values is None:
+                problem = with_logic_relaxed(problem, logic)
+            else:
+                problem = with_flows_fixed(without_logic(problem, logic), others, values)
             if path := run_convex_pass(problem, store, self._prices, self._shared.control):
                 self._prices[store.rows] = -path.worth / store.scale
                 priced.append(store.rows)
@@ -87,7 +96,7 @@ class Dual:
         if shared.best.values is None or not added.any():
             return False
         priced = self._within_sight.with_matrix(problem.matrix.priced(added))
-        if found := relaxed_optimum(priced, self._prices, shared.control, self._cores()):
+        if found := relaxed_optimum(priced, self._prices, shared.control, shared.cores):
             self._prices = found.prices + added
         return found is not None
 

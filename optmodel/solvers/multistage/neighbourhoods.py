@@ -24,11 +24,13 @@ from optmodel.solvers.multistage.passes import (
     with_columns_fixed,
     with_flows_fixed,
     with_idle_logic_filled,
+    with_logic_relaxed,
     without_logic,
 )
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.multistage.structure import Structure, states_of
+from optmodel.solvers.multistage.windows import Linear
 from optmodel.solvers.outcome import Vector
 
 Neighbourhood = tuple[Store | None, list[Logic]]
@@ -55,23 +57,33 @@ def neighbourhoods(structure: Structure, most_states: int, rng: random.Random | 
     return found or [(None, [])]
 
 
+def mixed_neighbourhoods(structure: Structure, most_states: int, rng: random.Random) -> list[Neighbourhood]:
+    """Units of different areas, so that one can stand in for another, with a store near one of them."""
+    logic = [each for each in structure.logic if each.automaton]
+    rng.shuffle(logic)
+    stores = {unit: area.stores for area in structure.areas for unit in area.logic}
+    groups = [group for group in _grouped(logic, most_states) if len(group) > 1]
+    return [(rng.choice(stores[rng.choice(group)] or [None]), group) for group in groups]
+
+
 def built(
     structure: Structure,
     problem: Multistage,
     turns: Sequence[Neighbourhood],
-    guide: Vector,
+    guide: Linear,
     precision: Precision,
     control: Control,
 ) -> Vector | None:
-    """The guide must meet the rows within a step. Until its turn a store follows it, and a unit runs at any load."""
-    values, waiting = guide, list(structure.logic)
+    """The guide must meet the rows within a step. Until its turn a store follows it, and a unit is relaxed."""
+    values, waiting = guide.values, list(structure.logic)
     for store, logic in turns:
         waiting = [each for each in waiting if each not in logic]
-        rest = _around(structure, without_logic(problem, waiting), values, (store, logic), waiting)
+        relaxed, prices = _relaxed(problem, waiting, guide.prices)
+        rest = _around(structure, relaxed, values, (store, logic), waiting)
         if store and store in structure.seasonal:
-            convex = None if logic else run_convex_pass(rest, store, np.zeros(len(problem.first)), control)
+            convex = None if logic else run_convex_pass(rest, store, prices, control)
             rest = _in_corridor(rest, store, convex.levels if convex else values[store.levels])
-        path = run_pass(rest, _kept(store, logic), precision, control)
+        path = run_pass(rest, _kept(store, logic), precision, control, prices)
         if path is None or path.values is None:
             return None
         values = path.values
@@ -109,6 +121,14 @@ def _kept(store: Store | None, logic: Sequence[Logic]) -> Kept:
     return Kept([store] if store else [], [each.automaton for each in logic if each.automaton])
 
 
+def _relaxed(problem: Multistage, logic: Sequence[Logic], prices: Vector) -> tuple[Multistage, Vector]:
+    """With the prices of these units' logic alone. Where it has none, they run at any load."""
+    own_prices = np.zeros_like(prices)
+    for unit in logic:
+        own_prices[unit.rows] = prices[unit.rows]
+    return (with_logic_relaxed if own_prices.any() else without_logic)(problem, logic), own_prices
+
+
 def _around(
     structure: Structure, problem: Multistage, values: Vector, turn: Neighbourhood, waiting: Sequence[Logic] = ()
 ) -> Multistage:
@@ -118,7 +138,7 @@ def _around(
     is_fixed = structure.geography.is_remote_from(places if logic else [])
     for unit in structure.logic:
         is_fixed[unit.members] = unit not in logic and unit not in waiting
-    rest = with_columns_fixed(problem, np.flatnonzero(is_fixed), problem.matrix.rounded(values))
+    rest = with_columns_fixed(problem, np.flatnonzero(is_fixed), values)
     return with_flows_fixed(rest, [each for each in structure.stores if each is not store], values)
 
 

@@ -112,3 +112,11 @@ def without_logic(problem: Multistage, logic: Sequence[Logic]) -> Multistage:
     lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
     lower[rows], upper[rows] = -np.inf, np.inf
     return problem.with_matrix(replace(matrix, row_lower=lower, row_upper=upper, integer=matrix.integer & ~is_member))
+
+
+def with_logic_relaxed(problem: Multistage, logic: Sequence[Logic]) -> Multistage:
+    """These units may be partly on."""
+    integer = problem.matrix.integer.copy()
+    for unit in logic:
+        integer[unit.members] = False
+    return problem.with_matrix(replace(problem.matrix, integer=integer))

@@ -38,6 +38,11 @@ class Pool:
         """Of the coupling rows, for the next solution."""
         return self._box.centre
 
+    def keep(self, values: Vector) -> None:
+        """For the next splice."""
+        if not any(np.array_equal(values, each) for each in self._solutions):
+            self._solutions.append(values)
+
     def add(self, values: Vector, control: Control) -> Vector | None:
         """Returns the best splice, if any meets the coupling rows."""
         problem, is_global = self._problem, self._problem.is_global

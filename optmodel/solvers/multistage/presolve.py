@@ -39,6 +39,36 @@ def with_bounds_from(matrix: Matrix, rows: Indices) -> Matrix:
     return replace(matrix, lower=lower, upper=upper)
 
 
+def without_fixed(matrix: Matrix) -> Matrix:
+    """The entries of fixed columns move to the limits of their rows."""
+    is_free = (matrix.lower < matrix.upper)[matrix.columns]
+    taken = np.bincount(
+        matrix.rows[~is_free], (matrix.coefficients * matrix.lower[matrix.columns])[~is_free], len(matrix.row_lower)
+    )
+    return replace(
+        matrix,
+        row_lower=matrix.row_lower - taken,
+        row_upper=matrix.row_upper - taken,
+        row_starts=np.append(0, is_free.cumsum())[matrix.row_starts],
+        columns=matrix.columns[is_free],
+        coefficients=matrix.coefficients[is_free],
+    )
+
+
+def reduced(matrix: Matrix) -> tuple[Matrix, Indices, Vector] | None:
+    """Without fixed columns, and with rows of one column as bounds. None if that shows it to have no solution.
+
+    Returns the columns that are left, too, and values for the others.
+    """
+    part = without_fixed(matrix)
+    is_short = np.diff(part.row_starts) <= 1
+    part = with_bounds_from(part, np.flatnonzero(is_short))
+    values, columns = np.clip(0, part.lower, part.upper), np.flatnonzero(part.lower < part.upper)
+    if (part.missed_rows(values, 1e-7) & is_short).any():
+        return None
+    return part.with_rows(np.flatnonzero(~is_short)).with_columns(columns, values), columns, values
+
+
 def _with_needless_values_cut(matrix: Matrix) -> Matrix:
     """A column that costs something need never exceed what its rows can ask of it, as a start need never exceed 1."""
     is_open = np.isinf(matrix.upper) & (matrix.cost >= 0) & ~matrix.integer

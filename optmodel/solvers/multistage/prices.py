@@ -34,7 +34,9 @@ def excess_by_step(problem: Multistage, values: Vector, prices: Vector) -> Vecto
     of_rows = np.nan_to_num(prices * (matrix.times(values) - limits), posinf=0, neginf=0) * ~problem.is_coupling
     of_columns = np.nan_to_num(priced.cost * (values - priced.cheapest_values()), posinf=0, neginf=0)
     count = problem.step_count + 1
-    return (np.bincount(problem.last + 1, of_rows, count) + np.bincount(problem.step + 1, of_columns, count))[1:]
+    return (np.bincount(problem.last + 1, of_rows, count) + np.bincount(problem.step + 1, of_columns, count))[
+        1:
+    ].astype(float)
 
 
 def is_one_lp(problem: Multistage) -> bool:

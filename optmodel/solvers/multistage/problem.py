@@ -23,6 +23,8 @@ class Multistage:
     first: Indices
     last: Indices
     """The steps that each row spans. `GLOBAL` for a row of global columns alone."""
+    near_rows: Indices
+    """Those within one step, and the equations within two."""
     step_count: int
     window_steps: int
 
@@ -36,12 +38,15 @@ class Multistage:
             first, last = row_spans(matrix, step)
         longer = np.bincount(last - first)[: step_count // 8 + 1][::-1].cumsum()[::-1]
         usual_span = int(np.flatnonzero(longer >= step_count / 2).max(initial=0))
-        return cls(matrix, step, family, first, last, step_count, max(window_steps, 2 * usual_span))
+        near_rows = np.flatnonzero((last != GLOBAL) & (last - first <= (matrix.row_lower == matrix.row_upper)))
+        return cls(matrix, step, family, first, last, near_rows, step_count, max(window_steps, 2 * usual_span))
 
     def with_matrix(self, matrix: Matrix) -> Multistage:
         """With other costs and bounds, but the same entries."""
         variant = replace(self, matrix=matrix)
-        vars(variant).update({key: value for key, value in vars(self).items() if key not in ("matrix", "coupling")})
+        vars(variant).update(
+            {key: value for key, value in vars(self).copy().items() if key not in ("matrix", "coupling")}
+        )
         return variant
 
     def without_rows(self, rows: Indices) -> Multistage:
@@ -80,12 +85,6 @@ class Multistage:
     @property
     def free_globals(self) -> Indices:
         return np.flatnonzero(self.is_global & (self.matrix.lower < self.matrix.upper))
-
-    @cached_property
-    def near_rows(self) -> Indices:
-        """Those within one step, and the equations within two."""
-        is_equation = self.matrix.row_lower == self.matrix.row_upper
-        return np.flatnonzero((self.last != GLOBAL) & (self.last - self.first <= is_equation))
 
     @cached_property
     def held_until(self) -> Indices:

@@ -8,6 +8,7 @@ import numpy as np
 
 from optmodel.solvers.control import Control
 from optmodel.solvers.matrix import Indices, Matrix
+from optmodel.solvers.multistage.presolve import reduced
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.windows import solve_integer, solve_linear, with_rest_fixed
 from optmodel.solvers.outcome import Vector
@@ -37,10 +38,17 @@ def with_globals_fitted(problem: Multistage, values: Vector, control: Control) -
 
 def polished_whole(matrix: Matrix, values: Vector, control: Control) -> Vector | None:
     """In one LP, which also moves the global columns and heeds the coupling rows."""
-    rest = with_commitment(matrix, values)
-    if rest.integer.any():
-        return solve_integer(rest, 0, min(control.seconds_left, _MENDING_S)).values
-    return found.values if (found := solve_linear(rest, control)) else None
+    if (smaller := reduced(with_commitment(matrix, values))) is None:
+        return None
+    rest, columns, values = smaller
+    if not len(columns):
+        return None if rest.missed_rows(values[columns]).any() else values
+    is_linear, seconds = not rest.integer.any(), min(control.seconds_left, _MENDING_S)
+    found = solve_linear(rest, control) if is_linear else solve_integer(rest, 0, seconds)
+    if found is None or found.values is None:
+        return None
+    values[columns] = found.values
+    return values
 
 
 def polished(

@@ -24,59 +24,77 @@ from optmodel.solvers.multistage.windows import Linear
 
 
 def search(request: Request, gap: float, seconds: float, send: Callable[[News], None]) -> None:
+    """It may end with time left and the gap open, or without a solution. HiGHS can go on from there."""
     problem = Multistage.of(presolved(request.matrix), request.steps, request.families, request.window_steps)
     shared = Shared(problem, Control(gap).within(seconds), request.known, send)
     structure = Structure(problem) if request.by_programming else None
-    with suppress(OutOfTime):
-        if structure:
-            with suppress(OutOfTime):
-                solve_whole(shared, structure)
-        shared.control.check()
-        is_linear = not problem.matrix.integer.any()
-        if is_linear and (is_one_lp(problem) or not structure or len(structure.stores) < 2):
+    if structure:
+        _run(shared, lambda: solve_whole(shared, structure))
+    is_easy_lp = not problem.matrix.integer.any() and (is_one_lp(problem) or not structure or len(structure.stores) < 2)
+    is_wanted = request.thorough or shared.best.values is None
+    if is_wanted and not is_easy_lp and problem.step_count >= problem.window_steps and not shared.control.expired:
+        _run(shared, _Sides(shared, structure, request.thorough).run)
+
+
+class _Sides:
+    """One side finds solutions, and the other prices and bounds."""
+
+    def __init__(self, shared: Shared, structure: Structure | None, thorough: bool) -> None:
+        self._shared, self._structure, self._thorough = shared, structure, thorough
+        self._primal, self._dual = Primal(shared, structure), Dual(shared, structure)
+        self._rough: Linear | None = None
+        self._guide: Future[Linear | None] = Future()
+
+    def run(self) -> None:
+        shared = self._shared
+        self._rough = merit_order(self._structure, shared.control) if self._structure else None
+        if CORES == 1:
+            self._build_first(lambda: True)
+            self._price()
+            with shared.for_share_of_time(0.5 if self._thorough else 1):
+                self._find_solutions()
+            self._prove_bounds()
             return
-        if problem.step_count >= problem.window_steps and (request.thorough or shared.best.values is None):
-            _side_by_side(shared, structure, request.thorough)
+        solutions, bounds = (
+            (lambda: self._build_first(self._guide.done), self._find_solutions),
+            (self._price, self._prove_bounds),
+        )
+        with ThreadPoolExecutor(2) as pool:
+            for side in [pool.submit(_run, shared, *parts) for parts in (solutions, bounds)]:
+                side.result()
 
+    def _build_first(self, has_better_guide: Callable[[], bool]) -> None:
+        if self._rough:
+            with self._shared.working():
+                self._primal.build_first(self._rough, has_better_guide)
 
-def _side_by_side(shared: Shared, structure: Structure | None, thorough: bool) -> None:
-    """Each side gets half of the cores, or all of them once the other has ended."""
-    sides: list[Future[None]] = []
-    guide: Future[Linear | None] = Future()
-
-    def cores() -> int:
-        return CORES if any(side.done() for side in sides) else max(CORES // 2, 1)
-
-    primal, dual = Primal(shared, structure, cores), Dual(shared, structure, cores)
-    rough = structure and merit_order(structure, shared.control)
-
-    def find_solutions() -> None:
-        if rough:
-            primal.build_first(rough, guide.done)
-        if found := guide.result():
-            primal.build_from(found)
-            if thorough:
-                primal.improve(found)
-
-    def prove_bounds() -> None:
+    def _price(self) -> None:
         found = None
         try:
-            found = dual.guide(rough)
+            with self._shared.working():
+                found = self._dual.guide(self._rough)
         finally:
-            guide.set_result(found)
-        if found and thorough:
-            dual.tighten(lambda: primal.coupling_prices)
+            self._guide.set_result(found)
 
-    with ThreadPoolExecutor(2) as pool:
-        sides += [pool.submit(_stopping_all_on_error, side, shared) for side in (find_solutions, prove_bounds)]
-    for side in sides:
-        side.result()
+    def _find_solutions(self) -> None:
+        if guide := self._guide.result():
+            with self._shared.working():
+                self._primal.build_from(guide)
+                if self._thorough:
+                    self._primal.improve(guide)
+
+    def _prove_bounds(self) -> None:
+        if self._guide.result() and self._thorough:
+            with self._shared.working():
+                self._dual.tighten(lambda: self._primal.incumbent.coupling_prices)
 
 
-def _stopping_all_on_error(part: Callable[[], None], shared: Shared) -> None:
+def _run(shared: Shared, *parts: Callable[[], None]) -> None:
+    """Until the time is up. An error stops the other side too."""
     try:
         with suppress(OutOfTime):
-            part()
+            for part in parts:
+                part()
     except BaseException:
         shared.control.interrupted.set()
         raise

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from optmodel.solvers.control import Control
+from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.jobs import CORES
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.outcome import Outcome, Vector
 
@@ -25,6 +27,7 @@ class Shared:
     def __init__(self, problem: Multistage, control: Control, known: Outcome | None, send: Callable[[News], None]):
         self.problem, self.control, self.best = problem, control, known or Outcome(WINDOWS)
         self._send, self._stage, self._lock = send, "Searching", threading.Lock()
+        self._working: set[threading.Thread] = set()
 
     def announce(self, stage: str) -> None:
         self._stage = stage
@@ -43,10 +46,14 @@ class Shared:
         if bound > self.best.bound:
             self._note(Outcome(method, bound=bound))
 
+    @property
+    def magnitude(self) -> float:
+        """Of the objective. It is 0 while nothing is known."""
+        return next((abs(each) for each in (self.best.objective, self.best.bound) if math.isfinite(each)), 0.0)
+
     def allowance(self, share_of_gap: float) -> float:
-        """That share of the gap asked, in the objective's unit. It is 0 while nothing is known."""
-        known = [each for each in (self.best.objective, self.best.bound) if math.isfinite(each)]
-        return share_of_gap * self.control.gap * abs(known[0]) if known else 0.0
+        """That share of the gap asked, in the objective's unit."""
+        return share_of_gap * self.control.gap * self.magnitude
 
     def is_worth_beating(self, bound: float) -> bool:
         """Whether a part of the problem with this bound could hold a solution that matters."""
@@ -54,6 +61,27 @@ class Shared:
 
     def within(self, share_of_time: float, most_s: float = math.inf) -> Control:
         return self.control.within(min(share_of_time * self.control.seconds_left, most_s))
+
+    @property
+    def cores(self) -> int:
+        """For each side that is at work."""
+        return max(CORES // max(len(self._working), 1), 1)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        self._working.add(threading.current_thread())
+        try:
+            yield
+        finally:
+            self._working.discard(threading.current_thread())
+
+    @contextmanager
+    def for_share_of_time(self, share: float) -> Iterator[None]:
+        """On one core, the methods take turns."""
+        whole, self.control = self.control, self.within(share)
+        with suppress(OutOfTime):
+            yield
+        self.control = whole
 
     def _note(self, news: Outcome) -> None:
         with self._lock:

@@ -54,4 +54,4 @@ def _store(problem: Multistage, levels: Indices, rows: Indices, earlier_factors:
         return None
     retention = np.append(1.0, -earlier_factors / scale[1:])
     is_sound = _RETENTIONS[0] <= retention.min() and retention.max() <= _RETENTIONS[1]
-    return Store(levels, rows, scale, retention) if is_sound else None
+    return Store(levels, rows, scale.astype(float), retention) if is_sound else None

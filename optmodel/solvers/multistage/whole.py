@@ -13,7 +13,6 @@ from dataclasses import replace
 import numpy as np
 
 from optmodel.solvers.control import Control, OutOfTime
-from optmodel.solvers.jobs import CORES
 from optmodel.solvers.matrix import Matrix
 from optmodel.solvers.multistage.branching import branch_on_globals
 from optmodel.solvers.multistage.dp.arrays import Precision
@@ -93,7 +92,9 @@ class _Effort:
                 break
             spliced = pool.add(values, self._control)
             shared.offer(spliced, DYNAMIC_PROGRAMMING)
-            if pool.hope - bound <= shared.allowance(0.01) + 1e-9 * abs(bound) or np.allclose(prices, pool.prices, 1e-4):
+            if pool.hope - bound <= shared.allowance(0.01) + 1e-9 * abs(bound) or np.allclose(
+                prices, pool.prices, 1e-4
+            ):
                 for each in (spliced, values):  # An LP can often use up what is left, or mend what misses for less.
                     if each is not None and shared.is_worth_beating(bound):
                         shared.offer(self._polished_whole(matrix, each), DYNAMIC_PROGRAMMING)
@@ -115,7 +116,7 @@ class _Effort:
             found = self._polished_whole(local, values)
             if found is not None or is_one_lp(problem):
                 return found
-        return polished(problem, values, control, CORES, only_faults=True)
+        return polished(problem, values, control, self._shared.cores, only_faults=True)
 
     def _polished_whole(self, matrix: Matrix, values: Vector) -> Vector | None:
         with suppress(OutOfTime):

@@ -7,7 +7,7 @@ own adds to that, and a window that proves nothing adds nothing.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -18,13 +18,17 @@ from optmodel.solvers.multistage.windows import seconds_each, solve_integer, wit
 from optmodel.solvers.parallel import in_parallel
 
 _SHARE_OF_GAP = 0.2  # What the windows of one pass may leave open together.
+_WINDOWS_PER_CORE = 8
 _LEAST_LEFT = 0.15  # Of its gap, what a pass leaves at best.
 
 
 class WindowBound:
-    def __init__(self, shared: Shared, rest: Remainder, cores: Callable[[], int]) -> None:
-        self._shared, self._prices, self._cores = shared, rest.prices, cores
-        self._problem, self._reduced_cost = shared.problem.with_matrix(rest.matrix), rest.matrix.priced(rest.prices).cost
+    def __init__(self, shared: Shared, rest: Remainder) -> None:
+        self._shared, self._prices = shared, rest.prices
+        self._problem, self._reduced_cost = (
+            shared.problem.with_matrix(rest.matrix),
+            rest.matrix.priced(rest.prices).cost,
+        )
         self._base = rest.proven + lagrangian_bound(rest.matrix, rest.prices)
         self._gains = np.zeros(shared.problem.step_count)  # Each window's, at its first step.
 
@@ -41,17 +45,18 @@ class WindowBound:
                 return  # Another method has already proven far more than they would.
             excess = excess_by_step(problem, best.values, self._prices) - self._gains
             windows = sorted((w for w in windows if excess[w].sum() > tolerance), key=lambda w: -excess[w].sum())
-
-        def solve(number: int) -> None:
+        while windows:  # In batches, so that it takes up a core that the other side has left.
             shared.control.check()
-            seconds = seconds_each(shared.control, (len(windows) - number) / self._cores())
-            self._solve(windows[number], tolerance, seconds)
-
-        in_parallel(solve, range(len(windows)), self._cores())
-        shared.control.check()
+            size, seconds = _WINDOWS_PER_CORE * shared.cores, seconds_each(shared.control, len(windows) / shared.cores)
+            in_parallel(partial(self._solve, tolerance=tolerance, seconds=seconds), windows[:size], shared.cores)
+            windows = windows[size:]
 
     def _solve(self, steps: range, tolerance: float, seconds: float) -> None:
-        window, start = with_rest_priced(self._problem, steps, self._prices, self._reduced_cost), self._shared.best.values
+        self._shared.control.check()
+        window, start = (
+            with_rest_priced(self._problem, steps, self._prices, self._reduced_cost),
+            self._shared.best.values,
+        )
         found = solve_integer(window.matrix, tolerance, seconds, None if start is None else start[window.columns])
         gain = found.bound - lagrangian_bound(window.matrix, self._prices[window.rows])
         if self._gains[steps].sum() < gain < math.inf:

@@ -9,8 +9,11 @@ from optmodel.plant.problem import Problem
 from optmodel.solvers.control import Control
 from optmodel.solvers.highs import solve_matrix
 from optmodel.solvers.multistage import search
+from optmodel.solvers.multistage.presolve import presolved
+from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.shared import Shared
 from optmodel.solvers.multistage.solve import Request
+from optmodel.solvers.multistage.structure import Structure
 from optmodel.solvers.outcome import Outcome
 
 
@@ -19,6 +22,11 @@ def problem_of(source):
     if isinstance(source, dict):
         return Problem.of(optmodel.load(source), None, Control())
     return Problem.of(source._plant, source, Control())
+
+
+def structure_of(source):
+    problem = problem_of(source)
+    return Structure(Multistage.of(presolved(problem.matrix), problem.steps, problem.families, 72))
 
 
 def optimum_of(problem):

@@ -104,8 +104,9 @@ class Workspace(NamedTuple):
     @classmethod
     def for_stages(cls, stages: Stages) -> Self:
         n, m = int(np.diff(stages.first_variable).max()) + 1, int(np.diff(stages.first_row).max())
-        places = [np.zeros(size, dtype=np.int64) for size in (m, n, 2, n)]
-        tableau = Tableau(np.zeros((m, n)), np.zeros(n), *places[:3], *np.zeros((3, n + m)), places[3])
+        basic, nonbasic, shape, column = (np.zeros(size, dtype=np.int64) for size in (m, n, 2, n))
+        value, lower, upper = np.zeros((3, n + m))
+        tableau = Tableau(np.zeros((m, n)), np.zeros(n), basic, nonbasic, shape, value, lower, upper, column)
         nodes = Nodes(np.zeros((_MOST_OPEN_NODES, n)), np.zeros((_MOST_OPEN_NODES, n)), np.zeros(n))
         return cls(tableau, nodes, np.empty((4, _MOST_PIECES, 4)))
 

@@ -50,9 +50,7 @@ def advance(
         if 2 * history.first_piece[used_states] > len(history.pieces) or 2 * used_states > len(history.state):
             return t
         side, live, top = _move_automata(automata, t, history, layer, frontier)
-        _take_step(
-            stages, levels, automata, t, precision, work, frontier, side, live, top, history, layer
-        )
+        _take_step(stages, levels, automata, t, precision, work, frontier, side, live, top, history, layer)
     return last
 
 

@@ -16,7 +16,7 @@ from optmodel.solvers.matrix import Indices, Matrix
 from optmodel.solvers.multistage.automaton import Automaton, letters_of
 from optmodel.solvers.multistage.dp.arrays import Automata, Levels, Stages
 from optmodel.solvers.multistage.dp.simplex import FAR
-from optmodel.solvers.multistage.presolve import with_bounds_from
+from optmodel.solvers.multistage.presolve import with_bounds_from, without_fixed
 from optmodel.solvers.multistage.problem import Multistage, row_spans
 from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.outcome import Vector
@@ -40,8 +40,8 @@ class Relaxation:
         is_free, prices = np.ones(len(prices), dtype=bool), prices.copy()
         for rows in (*(store.rows for store in stores), *(automaton.rows for automaton in automata)):
             is_free[rows] = False
-        for kept in (*automata, *(stores if len(stores) == 1 else ())):
-            prices[kept.rows] = 0
+        for rows in (*(automaton.rows for automaton in automata), *(each.rows for each in stores if len(stores) == 1)):
+            prices[rows] = 0
         rows, part, self._matrix = self._rows_within_a_step(problem.near_rows[is_free[problem.near_rows]], prices)
         of_stages, prices[rows] = prices[rows], 0
         priced = matrix.priced(prices)
@@ -71,7 +71,7 @@ class Relaxation:
         """Which they are, their free columns, and the matrix with bounds in place of those that hold only one."""
         matrix, step = self._problem.matrix, self._problem.step
         rows = rows[np.isfinite(matrix.row_lower[rows]) | np.isfinite(matrix.row_upper[rows])]
-        part = _without_fixed(matrix.with_rows(rows))
+        part = without_fixed(matrix.with_rows(rows))
         is_alone = (np.diff(part.row_starts) == 1) & part.rows_with(self._owner != GLOBAL)
         bounded = with_bounds_from(part, np.flatnonzero(is_alone))
         # Where the bounds would cross, the row stays, for its stage to find it impossible.
@@ -165,7 +165,7 @@ class Relaxation:
         )
         cost = np.stack([edges[:, :-1], edges[:, 1:], value[:, :-1], slope], axis=2)
         copies = self._variables_of(columns[:, 0] if len(self._stores) == 1 else np.full(len(columns), -1))
-        return Levels(self._retention, cost, copies, hair)
+        return Levels(self._retention, cost, copies.astype(np.int64), hair)
 
     def _variables_of(self, columns: Indices) -> Indices:
         """The variable of a column in each step's stage, or -1."""
@@ -194,19 +194,3 @@ class Relaxation:
             for bit in np.flatnonzero(automaton.in_stage):
                 variable[:, k, bit] = self._variables_of(automaton.columns[:, bit])
         return Automata(states, table, successor, mode, letter_cost, variable)
-
-
-def _without_fixed(matrix: Matrix) -> Matrix:
-    """The entries of fixed columns move to the limits of their rows."""
-    is_free = (matrix.lower < matrix.upper)[matrix.columns]
-    taken = np.bincount(
-        matrix.rows[~is_free], (matrix.coefficients * matrix.lower[matrix.columns])[~is_free], len(matrix.row_lower)
-    )
-    return replace(
-        matrix,
-        row_lower=matrix.row_lower - taken,
-        row_upper=matrix.row_upper - taken,
-        row_starts=np.append(0, is_free.cumsum())[matrix.row_starts],
-        columns=matrix.columns[is_free],
-        coefficients=matrix.coefficients[is_free],
-    )

@@ -16,7 +16,7 @@ from optmodel.solvers.multistage.dp.relaxation import Relaxation
 from optmodel.solvers.outcome import Vector
 
 _FIRST_BLOCK_STEPS, _BLOCK_S = 32, 0.1
-_MOST_KEPT_BYTES = 400e6  # Blocks beyond this are worked out again on the way back.
+_MOST_KEPT_BYTES = 250e6  # Blocks beyond this are worked out again on the way back.
 _PATIENCE = 0.1  # Of its time, what a run gets before its pace is judged.
 
 

@@ -7,7 +7,7 @@ stretch where it is not, and where it could beat the costs known, is branched on
 import numpy as np
 
 from optmodel.solvers.multistage.dp.arrays import Nodes, Stages, Workspace
-from optmodel.solvers.multistage.dp.compiling import ZERO, inner
+from optmodel.solvers.multistage.dp.compiling import ZERO, inner, inner_cached
 from optmodel.solvers.multistage.dp.piecewise import (
     LEFT,
     RIGHT,
@@ -38,11 +38,11 @@ def open_root(stages: Stages, t: int, nodes: Nodes) -> int:
     return count
 
 
-@inner
+@inner_cached
 def stage_cost(
     stages: Stages, t: int, work: Workspace, hair: float, tolerance: float, most_nodes: int, out: Function
 ) -> int:
-    """For the root that is open. The function is never too high, and where the nodes suffice at most `tolerance` low."""
+    """For the root that is open. It is never too high and, where the nodes suffice, at most `tolerance` low."""
     tableau, nodes, spare = work
     flow = stages.first_variable[t + 1] - stages.first_variable[t]
     open_nodes, solved, holder, known, overlooked = ZERO + 1, 0, ZERO, ZERO, 0.0
@@ -114,7 +114,7 @@ def stage_solution(stages: Stages, t: int, work: Workspace, out: Vector) -> bool
 def _sweep(
     stages: Stages, t: int, work: Workspace, lowest: float, highest: float, pieces: Function, branch_on: Function
 ) -> int:
-    """From an optimum, the LP's cost over the range of the flow. For each piece, where to branch, or a variable of -1."""
+    """From an optimum, the LP's cost against the flow. For each piece, the variable to branch on, or -1."""
     tableau, before = work.tableau, work.nodes.value_before
     flow = stages.first_variable[t + 1] - stages.first_variable[t]
     column = take_as_parameter(tableau, flow)
