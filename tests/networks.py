@@ -9,10 +9,10 @@ import optmodel
 from tests.plants import boiler, random_plant, tank
 
 
-class Stove(optmodel.Unit):
+class Furnace(optmodel.Unit):
     """Its commitment is written in one of the textbook's ways, none of them that of the built-in units."""
 
-    type: Literal["stove"]
+    type: Literal["furnace"]
     style: int
     up: int
 
@@ -64,7 +64,7 @@ def random_network(seed, steps):
         further = {
             f"from {bus}": pipe | {"from_bus": bus, "bus": "heat"},
             f"{bus} wood": boiler(bus=bus, min_mw=2, start_cost=rng.choice([0, 12]), min_down_h=rng.choice([0, 2])),
-            f"{bus} stove": {"type": "stove", "bus": bus, "style": rng.randrange(4), "up": rng.randint(1, 3)},
+            f"{bus} furnace": {"type": "furnace", "bus": bus, "style": rng.randrange(4), "up": rng.randint(1, 3)},
         }
         units |= {name: unit for name, unit in further.items() if rng.random() < 0.45}
         if rng.random() < 0.5:
@@ -76,7 +76,7 @@ def random_network(seed, steps):
         units["engine"] = boiler("gas", efficiency=0.5, min_mw=2, max_mw=3, start_cost=5)
         units["engine"] |= {"type": "chp", "power_to_heat": 0.8}
     if rng.random() < 0.3:
-        units["stove"] = {"type": "stove", "style": rng.randrange(4), "up": rng.randint(1, 3)}
+        units["furnace"] = {"type": "furnace", "style": rng.randrange(4), "up": rng.randint(1, 3)}
     if rng.random() < 0.15:
         units["bunker"] = {"type": "bunker"}
     if rng.random() < 0.25:

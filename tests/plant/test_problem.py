@@ -13,7 +13,7 @@ import pyomo.core as pyo
 import pytest
 
 import optmodel
-from optmodel.plant import components, dispatch
+from optmodel.plant import components, solve
 from optmodel.plant.components import commitment
 from optmodel.plant.problem import Problem
 from optmodel.solvers.control import Control
@@ -148,7 +148,8 @@ def test_an_own_unit_may_use_the_units_before_it():
 
 def buying_and_selling(instance, model):
     """The optimum, with a further 0.5 MW bought and sold in each step at a fee of 20."""
-    problem, best = dispatch.solve_model(instance, model, Control(gap=0), plain=True)
+    problem = problem_of(instance, model)
+    best = solve.solve_problem(problem, Control(gap=0), "milp")
     values = best.values.copy()
     for name in ("bought", "sold"):
         values[problem.columns_of(problem.blocks["grid"], name)] += 0.5
@@ -158,8 +159,8 @@ def buying_and_selling(instance, model):
 
 def test_an_incumbent_that_buys_and_sells_at_once_is_netted(monkeypatch):
     instance = optmodel.load(market([2, 2], [0, 10], engine=ENGINE, pump=PUMP))
-    problem, wasteful = buying_and_selling(instance, None)
-    monkeypatch.setattr(dispatch, "solve_problem", lambda *_, **__: (problem, wasteful))
+    _, wasteful = buying_and_selling(instance, None)
+    monkeypatch.setattr(solve, "solve_matrix", lambda *_: wasteful)
     result = optmodel.solve(instance, method="milp")
     assert (result.status, result.audit.violations) == ("optimal", ())
     assert result.objective == pytest.approx(wasteful.objective - 20)

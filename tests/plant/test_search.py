@@ -124,7 +124,7 @@ def test_a_slow_store_is_priced_where_merging_it_would_prove_little():
     stores = {"tank": tank(1), "pit": tank(400, max_charge_mw=1, max_discharge_mw=0.5)}
     instance = optmodel.load(plant([2, 2, 2, 2, 9] * 42, {"min_mw": 1}, stores=stores))
     result = optmodel.solve(instance)
-    assert (result.status, result.method, result.audit.passed) == ("optimal", "dynamic-programming", True)
+    assert (result.status, result.audit.passed) == ("optimal", True) and "milp" not in result.method
     assert result.objective == pytest.approx(42 * (14.5 * 10 + 2.5 * 30))
 
 

@@ -32,11 +32,15 @@ class Request:
 
 
 def solve_multistage(request: Request, control: Control) -> Outcome:
-    best, matrix = request.known, request.matrix
+    """The method that it names is that of the solution, and that of the bound."""
+    best = solution = proof = request.known
+    matrix = request.matrix
     if not control.expired and (matrix.integer.any() or len(matrix.row_lower) > _SMALL_LP_ROWS):
         with Job[News](f"{SEARCH_MODULE}:search", request, control.gap, control.seconds_left) as job:
             for stage, found in job.messages(control):
-                best = best.merged(found) if best and found else best or found
+                if found:  # It is better than what came before.
+                    solution, proof = (solution, found) if found.values is None else (found, proof)
+                    best = solution.merged(proof) if solution and proof else found
                 control.report(stage, *((best.objective, best.bound) if best else ()))
                 if best and best.is_settled(control.gap):
                     return best

@@ -71,7 +71,7 @@ def test_one_store_and_whatever_acts_within_a_step_is_solved_exactly(seed):
     keys, rng = random_plant(seed, steps=12, stores=seed % 2, ramps=False), random.Random(seed)
     keys["buses"], keys["demands"]["town"]["bus"] = {"heat": {}, "town": {}}, "town"
     keys["units"]["pipe"] = {"type": "valve", "from_bus": "heat", "bus": "town", "efficiency": 0.9, "max_input_mw": 6}
-    keys["units"]["stove"] = {"type": "stove", "style": rng.randrange(3), "up": 2, "bus": "town"}
+    keys["units"]["furnace"] = {"type": "furnace", "style": rng.randrange(3), "up": 2, "bus": "town"}
     keys["units"]["gas"], keys["units"]["peak"] = boiler("gas", max_mw=10), boiler("gas", bus="town")
     model = optmodel.build(optmodel.load(keys))
     change = [networks.short_runs, networks.whole_batches, networks.most_heat, networks.not_together][seed // 2 % 4]

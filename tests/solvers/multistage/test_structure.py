@@ -50,7 +50,7 @@ def accepts(automaton, letters):
     return True
 
 
-@pytest.mark.parametrize("unit", [boiler(min_mw=2, min_up_h=2, min_down_h=3), {"type": "stove", "style": 2, "up": 3}])
+@pytest.mark.parametrize("unit", [boiler(min_mw=2, min_up_h=2, min_down_h=3), {"type": "furnace", "style": 2, "up": 3}])
 def test_an_automaton_accepts_just_the_solutions_of_its_rows(unit):
     model = optmodel.build(optmodel.load(plant(LOAD, units={"own": unit, "gas": boiler("gas")})))
     short_runs(model, model.units["own"], np.random.RandomState(0))
@@ -65,7 +65,7 @@ def test_an_automaton_accepts_just_the_solutions_of_its_rows(unit):
 
 
 def test_a_start_that_could_gain_from_a_fraction_is_not_taken_for_whole():
-    assert structure_of(plant(LOAD, units={"own": {"type": "stove", "style": 3, "up": 2}})).logic == []
+    assert structure_of(plant(LOAD, units={"own": {"type": "furnace", "style": 3, "up": 2}})).logic == []
 
 
 def test_units_belong_to_the_stores_of_their_bus():
