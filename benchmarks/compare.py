@@ -16,8 +16,6 @@ from pathlib import Path
 
 from optmodel.studies.batch.work import resident_mb
 
-GAP = "0.001"
-
 
 def measure(command: list[str]) -> tuple[float, float, dict]:
     """Seconds, peak MB, and the JSON object that the command printed last."""
@@ -51,6 +49,7 @@ def main() -> None:
     parser.add_argument("instances", nargs="+", type=Path)
     parser.add_argument("--tools", nargs="+", default=["optmodel", "oemof", "pypsa"])
     parser.add_argument("--peers-python", default=sys.executable, help="a Python with oemof.solph and PyPSA")
+    parser.add_argument("--gap", default="0.001", help="asked of each solver")
     parser.add_argument("--time-limit", default="240", help="seconds for each solver")
     parser.add_argument("--repeats", type=int, default=5, help="runs of optmodel")
     parser.add_argument("--warm-ups", type=int, default=1, help="runs of optmodel before those that count")
@@ -61,11 +60,11 @@ def main() -> None:
     for instance in options.instances:
         for tool in options.tools:
             if tool != "optmodel":
-                print_row(instance, tool, [measure([*peers, tool, str(instance), GAP, options.time_limit])])
+                print_row(instance, tool, [measure([*peers, tool, str(instance), options.gap, options.time_limit])])
                 continue
             with tempfile.TemporaryDirectory() as out:
                 command = [sys.executable, "-m", "optmodel", "solve", str(instance), "--json", "--out", out]
-                command += ["--gap", GAP, "--time-limit", options.time_limit]
+                command += ["--gap", options.gap, "--time-limit", options.time_limit]
                 command += ["--extend", options.extend] if options.extend else []
                 runs = [measure(command) for _ in range(options.warm_ups + options.repeats)]
                 print_row(instance, tool, runs[options.warm_ups :])

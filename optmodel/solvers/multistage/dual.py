@@ -64,7 +64,7 @@ class Dual:
         shared.announce("Proving a bound")
         self._prices = with_seams_mended(self._within_sight, self._prices, shared.control, shared.cores)
         shared.prove(lagrangian_bound(problem.matrix, self._prices), WINDOWS)
-        length, windows = problem.window_steps * 2 // 3, None
+        length, windows = problem.window_steps, None
         while True:
             if self._has_repriced(coupling_prices()) or windows is None:
                 windows = WindowBound(shared, self._by_programmes())

@@ -14,7 +14,7 @@ import numpy as np
 from optmodel.solvers.multistage.area_bound import Remainder
 from optmodel.solvers.multistage.prices import excess_by_step, lagrangian_bound
 from optmodel.solvers.multistage.shared import WINDOWS, Shared
-from optmodel.solvers.multistage.windows import seconds_each, solve_integer, with_rest_priced
+from optmodel.solvers.multistage.windows import bound_integer, seconds_each, with_rest_priced
 from optmodel.solvers.parallel import in_parallel
 
 _SHARE_OF_GAP = 0.2  # What the windows of one pass may leave open together.
@@ -57,8 +57,8 @@ class WindowBound:
             with_rest_priced(self._problem, steps, self._prices, self._reduced_cost),
             self._shared.best.values,
         )
-        found = solve_integer(window.matrix, tolerance, seconds, None if start is None else start[window.columns])
-        gain = found.bound - lagrangian_bound(window.matrix, self._prices[window.rows])
+        bound = bound_integer(window.matrix, tolerance, seconds, None if start is None else start[window.columns])
+        gain = bound - lagrangian_bound(window.matrix, self._prices[window.rows])
         if self._gains[steps].sum() < gain < math.inf:
             self._gains[steps.start : steps.stop] = np.append(gain, np.zeros(len(steps) - 1))
             self._shared.prove(self.value, WINDOWS)

@@ -14,7 +14,7 @@ from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.outcome import Outcome, Vector
 
 _OVERDRAFT = 2.0
-_LEAST_S = 0.5  # In less, HiGHS gets nowhere: then only the first windows are solved.
+_LEAST_S = 1.0  # In less, HiGHS gets nowhere: then only the first windows are solved.
 # HiGHS's defaults are made for large problems. On a window, lighter nodes take about half the time.
 _OPTIONS: Options = {
     "mip_max_nodes": 500,
@@ -27,6 +27,12 @@ _OPTIONS: Options = {
     "mip_lp_age_limit": 5,
     "mip_pscost_minreliable": 0,
     "mip_feasibility_tolerance": 1e-7,
+}
+_FOR_A_BOUND: Options = {
+    "mip_max_nodes": 100,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rens": False,
+    "mip_detect_symmetry": False,
 }
 _FROM_A_BASIS: Options = {"solver": "simplex", "simplex_strategy": 4}  # Primal, as the basis is still feasible.
 
@@ -93,9 +99,16 @@ def seconds_each(control: Control, windows_left: float) -> float:
     return min(control.seconds_left, max(control.seconds_left * _OVERDRAFT / (windows_left + _OVERDRAFT), _LEAST_S))
 
 
-def solve_integer(matrix: Matrix, tolerance: float, seconds: float, start: Vector | None = None) -> Outcome:
+def bound_integer(matrix: Matrix, tolerance: float, seconds: float, start: Vector | None) -> float:
+    """It spends no time on finding solutions."""
+    return solve_integer(matrix, tolerance, seconds, start, _FOR_A_BOUND).bound
+
+
+def solve_integer(
+    matrix: Matrix, tolerance: float, seconds: float, start: Vector | None = None, options: Options | None = None
+) -> Outcome:
     """It stops at an absolute gap of `tolerance`, or after a few hundred nodes."""
-    highs = new_highs(matrix, 0, seconds, _OPTIONS | {"mip_abs_gap": tolerance})
+    highs = new_highs(matrix, 0, seconds, _OPTIONS | {"mip_abs_gap": tolerance} | (options or {}))
     if start is not None:
         set_start(highs, start)
     highs.run()
