@@ -31,7 +31,10 @@ CORES = max(int(_asked), 1) if _asked.isdecimal() else min(ALL_CORES, 4)
 """How many jobs to run at once."""
 
 _POLL_S = 0.05
-_ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # Jobs share the cores already, and idle BLAS threads spin on import.
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",  # Jobs share the cores already, and idle BLAS threads spin on import.
+    "MALLOC_ARENA_MAX": "2",  # With an arena for each thread, glibc keeps what every one of them has freed.
+}
 
 
 class ProcessLost(SolverError):
@@ -87,7 +90,7 @@ class Pool:
             [sys.executable, "-P", "-m", "optmodel.solvers.worker", str(os.getpid()), *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ONE_BLAS_THREAD | os.environ | self._environment | {"PYTHONPATH": os.pathsep.join(paths)},
+            env=_ENVIRONMENT | os.environ | self._environment | {"PYTHONPATH": os.pathsep.join(paths)},
             # Ctrl-C is for the parent, which decides what to keep.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -56,9 +56,9 @@ class Matrix:
         )
 
     @cached_property
-    def rows(self) -> NDArray[np.int64]:
+    def rows(self) -> Indices:
         """The row of each coefficient."""
-        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
+        return np.repeat(np.arange(len(self.row_lower), dtype=np.int32), np.diff(self.row_starts))
 
     def by_row(self, combine: np.ufunc, of_entries: NDArray[Any], empty: float) -> NDArray[Any]:
         """Combine a figure of each entry over each row."""

@@ -27,7 +27,9 @@ def branch_on_globals(shared: Shared, bound_of: Callable[[Multistage], float], b
     problem, matrix, columns = shared.problem, shared.problem.matrix, shared.problem.free_globals
     if not 0 < len(columns) <= _MOST_GLOBALS:
         return
-    cost, is_integer, order = matrix.cost[columns], matrix.integer[columns], count()
+    # Where a coupling row holds a column, the bounds are of its cost at that row's price, which may be none.
+    cost = np.where(np.isin(columns, problem.coupling.columns), 0.0, matrix.cost[columns])
+    is_integer, order = matrix.integer[columns], count()
     whole = _affordable(np.array([matrix.lower, matrix.upper])[:, columns], cost, shared.best.objective - bound)
     if not np.isfinite(whole).all():
         return

@@ -47,7 +47,7 @@ class Decomposition:
             np.hstack([[links.row_lower, links.row_upper], [0 * worth, np.where(may_fall_short, np.inf, 0)]]),
         )
         centre = np.append(prices[self._rows], np.where(may_fall_short, np.maximum(worth, 0), worth))
-        widths = np.where(prices[self._rows] == 0, likely_prices(shared), np.abs(prices[self._rows]) / 10)
+        widths = np.maximum(likely_prices(shared) / 10, np.abs(prices[self._rows]) / 5)
         self._box = BoxedPrices(centre, np.append(widths, np.maximum(np.abs(worth), 1)))
         self._rounds: list[list[Linear]] = []
 

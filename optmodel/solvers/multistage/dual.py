@@ -26,7 +26,7 @@ from optmodel.solvers.multistage.window_bound import WindowBound
 from optmodel.solvers.multistage.windows import Linear
 from optmodel.solvers.outcome import Vector
 
-_FEWEST_WINDOWS = 4  # With fewer, HiGHS does better on the whole.
+_FEWEST_WINDOWS = 3  # With fewer, HiGHS does better on the whole.
 
 
 class Dual:
@@ -115,6 +115,8 @@ class Dual:
         if (kept := self._one_programme(structure)) is None:
             return bound_by_areas(shared, structure, self._seasonal, self._prices)
         prices = price_and_fix(shared, structure, kept, self._prices)
+        if len(kept.automata) < len(structure.logic) == len(structure.start_automata):
+            prices = price_and_fix(shared, structure, kept := Kept(kept.stores, structure.start_automata), self._prices)
         if states_of(structure.most_automata) > states_of(kept.automata):
             priced_path(shared, Kept(kept.stores, structure.most_automata), prices, shared.within(0.4))
         return whole

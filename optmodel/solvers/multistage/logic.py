@@ -96,7 +96,7 @@ def find_logic(problem: Multistage) -> list[Logic]:
 def _keeps_whole(problem: Multistage, part: Matrix) -> Mask:
     """The rows under which continuous variables, such as starts, are whole at every vertex once the integers are.
 
-    Such a row sums consecutive steps of one variable, or equates two variables of one step but for a whole number.
+    Such a row sums consecutive steps of one variable, or equates two variables in every step but for a whole number.
     Together they make an interval matrix, which is totally unimodular.
     """
     is_free = ~part.integer[part.columns]
@@ -115,6 +115,12 @@ def _keeps_whole(problem: Multistage, part: Matrix) -> Mask:
     steps = spread(problem.step[part.columns])
     is_sum = (spread(problem.family[part.columns]) == 0) & (steps == count - 1) & (np.abs(total) == count)
     is_pair = (count == 2) & (steps == 0) & (total == 0) & (part.row_lower == part.row_upper)
+    pair = part.by_row(np.maximum, np.where(is_free, problem.family[part.columns], -1), -1).astype(np.int64) * big
+    pair += spread(problem.family[part.columns])
+    step = part.by_row(np.maximum, np.where(is_free, problem.step[part.columns], -1), -1)
+    for each in np.unique(pair[is_pair]):
+        own = is_pair & is_whole & (pair == each)
+        is_pair[pair == each] &= len(np.unique(step[own])) == problem.step_count
     return (count == 0) | (is_whole & (is_sum | is_pair))
 
 

@@ -17,6 +17,8 @@ from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.multistage.structure import Structure
 from optmodel.solvers.multistage.windows import Linear
 
+THRIFT = 1.2
+"""Prices so much higher than its own make a first solution likely to meet the coupling rows."""
 _MOST_ROUNDS = 8
 _CLOSE = 2e-3
 _PRECISION = Precision(0.0, 1e-3, 1)

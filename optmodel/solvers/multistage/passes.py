@@ -49,7 +49,9 @@ def run_pass(
 
 def run_convex_pass(problem: Multistage, store: Store, prices: Vector, control: Control) -> ConvexPath | None:
     relaxation = Relaxation(problem, [store], [], prices)
-    return convex_path(relaxation.stages, relaxation.levels, _HULL_NODES, control)
+    return (
+        convex_path(relaxation.stages, relaxation.levels, _HULL_NODES, control) if relaxation.is_well_scaled else None
+    )
 
 
 def with_logic_met(

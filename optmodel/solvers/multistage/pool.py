@@ -27,7 +27,7 @@ class Pool:
         """With `prices` of the coupling rows, it expects them to be nearly right."""
         self._problem, self._solutions, widths = problem, list[Vector](), likely_prices(problem.coupling)
         prices = np.zeros(len(widths)) if prices is None else prices
-        self._box = BoxedPrices(prices, np.where(prices == 0, widths / 2, np.abs(prices) / 10))
+        self._box = BoxedPrices(prices, np.maximum(widths * np.where(prices == 0, 0.5, 0.1), np.abs(prices) / 5))
         links = problem.coupling.with_columns(np.zeros(0, dtype=int), np.zeros(len(problem.step)))
         self._links = replace(links, offset=problem.matrix.offset)
         self.hope = math.inf

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from optmodel.solvers.multistage.dp.arrays import Precision
 from optmodel.solvers.multistage.incumbent import Incumbent
+from optmodel.solvers.multistage.merit_order import THRIFT
 from optmodel.solvers.multistage.neighbourhoods import built, improved, mixed_neighbourhoods, neighbourhoods
 from optmodel.solvers.multistage.prices import excess_by_step
 from optmodel.solvers.multistage.rolling import rolled
@@ -19,7 +20,6 @@ from optmodel.solvers.parallel import in_parallel
 _FIRST_STATES, _USUAL_STATES = 12, 40
 _FIRST = Precision(absolute=0.0, relative=5e-3, nodes=8, pieces=80)
 _USUAL = Precision(absolute=0.0, relative=1e-3, nodes=40, pieces=250)  # Simplifying loses far less than it may.
-_FIRST_THRIFT = 1.1  # Prices a little too high make a first solution likelier to meet the coupling rows.
 _SWEEPS_WITHOUT_SOLUTION = 8
 _SLIGHT_GAIN = 0.02  # Of the gap that is left.
 _WINDOWS_PER_BATCH = 8
@@ -35,7 +35,7 @@ class Primal:
     def build_first(self, rough: Linear, has_better_guide: Callable[[], bool]) -> None:
         """It waits for no LP, and improves what it has until that is solved."""
         if self.incumbent.values is None:
-            self.incumbent.start_from(_FIRST_THRIFT * rough.prices)
+            self.incumbent.start_from(THRIFT * rough.prices)
             self._build(rough, _FIRST_STATES, _FIRST)
         while self._shared.best.values is not None and not has_better_guide():
             if not self._gains(lambda: self._sweep(False, has_better_guide)):

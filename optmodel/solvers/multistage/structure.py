@@ -19,7 +19,7 @@ from optmodel.solvers.multistage.stores import Store, find_stores
 _SEASONAL_WINDOWS = 2  # A store that needs this many windows to fill or empty is beyond the sight of one.
 _FAR = 10**6
 _QUICK_WORK, _MOST_WORK = 3e5, 3e7  # States times steps. A million take five to thirty seconds.
-_MOST_STATES = 5000
+_MOST_STATES, _MOST_MODES = 5000, 512
 _YEAR_STEPS = 10_000  # A longer horizon may take longer, so that it is solved in the same way.
 
 
@@ -42,6 +42,11 @@ class Structure:
     def quick_automata(self) -> list[Automaton]:
         """What a pass of a few seconds can keep."""
         return automata_within(self.logic, self.quick_states)
+
+    @cached_property
+    def start_automata(self) -> list[Automaton]:
+        """The starts of as many units as a long pass can keep, without their minimum times."""
+        return automata_within(self.logic, min(2 ** len(self.logic), _MOST_MODES))
 
     @cached_property
     def most_automata(self) -> list[Automaton]:

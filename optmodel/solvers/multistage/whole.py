@@ -16,6 +16,7 @@ from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.matrix import Matrix
 from optmodel.solvers.multistage.branching import branch_on_globals
 from optmodel.solvers.multistage.dp.arrays import Precision
+from optmodel.solvers.multistage.merit_order import THRIFT, merit_order
 from optmodel.solvers.multistage.passes import Kept, pace_s, run_pass, with_logic_met
 from optmodel.solvers.multistage.pool import Pool
 from optmodel.solvers.multistage.prices import is_one_lp
@@ -69,6 +70,9 @@ class _Effort:
         self._shared, self._structure, self._control = shared, structure, control
         self._kept, self._precision = kept, precision
         self._prices: Vector | None = None
+        if len(shared.problem.coupling_rows) and states_of(kept.automata) * shared.problem.step_count > _SLIGHT_WORK:
+            rough = merit_order(structure, control)  # It is far quicker than the passes that it spares.
+            self._prices = THRIFT * rough.prices[shared.problem.coupling_rows] if rough else None
         self.is_beyond_programming = False
         """Whether its gap comes from rows that no effort keeps, such as ramps."""
 

@@ -180,3 +180,44 @@ def test_a_bound_above_a_solution_is_an_error(bound):
     assert solution.merged(Outcome("b", bound=100 + 1e-6)).bound == 100
     with pytest.raises(optmodel.SolverError, match="claims a bound"):
         solution.merged(Outcome("b", bound=bound))
+
+
+@pytest.mark.parametrize("seed", seeds(4, 21))
+def test_a_global_column_in_a_coupling_row_keeps_the_bound(seed):
+    """Each lot of wood costs 378, and what it earns shows only in the price of the limit."""
+    rng = random.Random(seed)
+    keys = plant([rng.uniform(1, 6) for _ in range(80)], {"min_mw": 2, "start_cost": 15}, stores={"tank": tank(4)})
+    model = optmodel.build(optmodel.load(keys))
+    model.lots = pyo.Var(bounds=(0, 20), domain=pyo.Integers if seed % 2 else pyo.Reals)
+    model.supply = pyo.Constraint(expr=sum(model.units["wood"].heat.values()) <= 50 + 25 * model.lots)
+    networks.add_cost(model, 378 * model.lots)
+    check_around_the_optimum(problem_of(model), gap=1e-3, thorough=False)
+
+
+@pytest.mark.parametrize("factor", [1e6, 9e7, 3.6e9])
+def test_a_quantity_in_tiny_units_cuts_nothing_off(factor):
+    model = optmodel.build(optmodel.load(plant([30, 1, 40], {"min_mw": 2}), {"units.gas.max_mw": 50}))
+    model.tiny = pyo.Var(model.steps, domain=pyo.NonNegativeReals)
+    model.defined = pyo.Constraint(model.steps, rule=lambda m, t: m.tiny[t] == factor * m.units["gas"].heat[t])
+    assert optmodel.solve(model, gap=0).objective == pytest.approx(10 * 10 + 61 * 30)
+
+
+@pytest.mark.parametrize("by_step", [False, True])
+def test_allowances_may_be_bought_and_sold_without_limit(by_step):
+    model = optmodel.build(optmodel.load(plant([6, 1] * 40, {"min_mw": 2})))
+    model.trade = pyo.Var(["buy", "sell"], model.steps if by_step else [0], domain=pyo.NonNegativeReals)
+    bought, sold = sum(model.trade["buy", :]), sum(model.trade["sell", :])
+    model.allowed = pyo.Constraint(expr=sum(model.units["gas"].heat.values()) <= 10 + bought - sold)
+    networks.add_cost(model, 8 * bought - 5 * sold)
+    assert optmodel.solve(model, gap=0).objective == pytest.approx(200 * 10 + 80 * 30 + 70 * 8)
+
+
+def test_variables_that_are_tied_in_some_steps_only_may_be_fractional():
+    """Three halves make x1 + x2 + x3 reach 1.5, where whole values reach 1."""
+    model = optmodel.build(optmodel.load(plant([3] * 5, {"min_mw": 2})))
+    x, y = model.x, model.y = [pyo.Var(model.steps, bounds=(0, 1)) for _ in range(2)]
+    z, rules = model.z, model.rules = pyo.Var(model.steps, domain=pyo.Binary), pyo.ConstraintList()
+    for rule in (x[1] + x[2] <= z[1], x[2] + x[3] <= z[2], y[1] + y[2] + y[3] <= z[3], x[1] == y[1], x[3] == y[3]):
+        rules.add(rule)
+    networks.add_cost(model, -10 * (x[1] + x[2] + x[3]))
+    assert check_around_the_optimum(problem_of(model))[1] == pytest.approx(150 - 15)

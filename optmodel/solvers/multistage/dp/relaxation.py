@@ -15,13 +15,13 @@ import numpy as np
 from optmodel.solvers.matrix import Indices, Matrix
 from optmodel.solvers.multistage.automaton import Automaton, letters_of
 from optmodel.solvers.multistage.dp.arrays import Automata, Levels, Stages
-from optmodel.solvers.multistage.dp.simplex import FAR
 from optmodel.solvers.multistage.presolve import with_bounds_from, without_fixed
 from optmodel.solvers.multistage.problem import Multistage, row_spans
 from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.outcome import Vector
 from optmodel.solvers.steps import GLOBAL
 
+_WIDEST_RANGE = 1e8
 _HAIR = 1e-12  # Of the highest level.
 
 
@@ -55,6 +55,12 @@ class Relaxation:
         self._values = np.where(is_loose, replace(self._matrix, cost=self._cost).cheapest_values(), 0.0)
         self.constant = priced.offset + float(self._cost @ self._values)
         """What the columns cost that no kept row holds, and the prices times the limits of their rows."""
+
+    @property
+    def is_well_scaled(self) -> bool:
+        """Whether the stages' simplex method, which does not scale them, can tell all their factors from noise."""
+        factors = np.abs(self.stages.coefficients)
+        return bool(factors.max() <= _WIDEST_RANGE and factors[factors > 0].min() >= 1 / _WIDEST_RANGE)
 
     def values(self, of_variables: Vector, letters: Indices, path: Vector) -> Vector:
         values, matrix = self._values.copy(), self._matrix
@@ -101,7 +107,7 @@ class Relaxation:
         worth = np.bincount(variables, np.append(np.zeros(step_count), prices)[entry_rows] * coefficients)
         cost = np.where(self._is_own, self._cost[self._column], worth)
         self._cost = self._cost - np.bincount(self._column + 1, np.where(self._is_own, 0.0, worth), width)[1:]
-        lower, upper = np.maximum(matrix.lower[self._column], -FAR), np.minimum(matrix.upper[self._column], FAR)
+        lower, upper = matrix.lower[self._column], matrix.upper[self._column]
         lower[is_rest], upper[is_rest] = least_rest, most_rest
 
         places = np.empty_like(order)

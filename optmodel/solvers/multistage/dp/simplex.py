@@ -9,8 +9,8 @@ from optmodel.solvers.multistage.dp.arrays import Stages, Tableau
 from optmodel.solvers.multistage.dp.compiling import ZERO, inner
 from optmodel.solvers.outcome import Vector
 
-FAR = 1e9
-"""It stands in for an infinite bound. An optimum that rests on it raises `FloatingPointError`, as does cycling."""
+_FAR = 1e9
+"""A variable whose cheaper bound is further off starts here. To stay or go on raises `FloatingPointError`."""
 _FEASIBLE, _NEARLY_FEASIBLE = 1e-10, 1e-7
 _LEAST_PIVOT, _NOISE = 1e-9, 1e-13
 MOST_PIVOTS = 5000
@@ -134,7 +134,7 @@ def _fill(stages: Stages, t: int, count: int, tableau: Tableau) -> None:
     tableau.nonbasic[0], tableau.reduced_cost[0], columns = constant, 0.0, 1
     for j in range(count):
         cost, low, high = stages.cost[stages.first_variable[t] + j], tableau.lower[j], tableau.upper[j]
-        tableau.value[j] = low if cost > 0 else high if cost < 0 else min(max(0.0, low), high)
+        tableau.value[j] = min(max(-_FAR * np.sign(cost), low), high)
         tableau.column[j] = columns if low < high else 0
         if low < high:
             tableau.nonbasic[columns], tableau.reduced_cost[columns], columns = j, cost, columns + 1
@@ -182,6 +182,8 @@ def _entering(tableau: Tableau, row: int, direction: float) -> int:
         rate, variable = direction * tableau.table[row, column], tableau.nonbasic[column]
         value, size = tableau.value[variable], abs(rate)
         if size > _LEAST_PIVOT and (value < tableau.upper[variable] if rate > 0 else value > tableau.lower[variable]):
+            if value * np.sign(rate) == _FAR:
+                raise FloatingPointError
             ratio = max(tableau.reduced_cost[column] / rate, 0.0)
             tie = 1e-12 * (1 + ratio)
             if ratio < best_ratio - tie or (ratio <= best_ratio + tie and size > 100 * best_size):
@@ -212,5 +214,5 @@ def _pivot(tableau: Tableau, row: int, column: int) -> None:
 @inner
 def _refuse_unbounded(tableau: Tableau) -> None:
     for column in range(1, tableau.shape[1]):
-        if abs(tableau.value[tableau.nonbasic[column]]) >= FAR:
+        if abs(tableau.value[tableau.nonbasic[column]]) == _FAR:
             raise FloatingPointError

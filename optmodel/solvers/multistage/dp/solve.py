@@ -17,6 +17,7 @@ from optmodel.solvers.outcome import Vector
 
 _FIRST_BLOCK_STEPS, _BLOCK_S = 32, 0.1
 _MOST_KEPT_BYTES = 250e6  # Blocks beyond this are worked out again on the way back.
+_MOST_START_BYTES = 400e6  # Of the layers that blocks begin from.
 _PATIENCE = 0.1  # Of its time, what a run gets before its pace is judged.
 
 
@@ -28,9 +29,11 @@ class Path:
 
 
 def cheapest_path(relaxation: Relaxation, precision: Precision, control: Control) -> Path | None:
-    """None where the functions grow out of reach, or as soon as the pace shows that the time will not do."""
+    """None where it is unbounded or badly scaled, where its functions grow out of reach, or as soon as its pace shows
+    that the time will not do."""
     try:
-        return _Run(relaxation, precision, control).path()
+        is_possible = relaxation.is_well_scaled and math.isfinite(relaxation.constant)
+        return _Run(relaxation, precision, control).path() if is_possible else None
     except (OverflowError, FloatingPointError, TimeoutError):
         return None
 
@@ -73,12 +76,15 @@ class _Run:
         start = History(ends, ends[:1], ends, np.array([[-hair, hair, 0, 0]]), np.zeros(1))
         blocks: list[tuple[int, History, History | None]] = []
         first, length, kept_bytes, allowed_s = 0, _FIRST_BLOCK_STEPS, 0, self._control.seconds_left
+        start_bytes = 0
         while first < self._steps:
             began = self._control.now
             history = self._advance(first, start, min(first + length, self._steps))
             done, kept_bytes = len(history.offset) - 1, kept_bytes + history.pieces.nbytes
             blocks.append((first, start, history if kept_bytes < _MOST_KEPT_BYTES else None))
             first, start = first + done, history.layers(done, done)
+            if not done or (start_bytes := start_bytes + start.pieces.nbytes) > _MOST_START_BYTES:
+                raise OverflowError
             length = max(1, min(4 * done, int(done * _BLOCK_S / (self._control.now - began + 1e-9))))
             spent = 1 - self._control.seconds_left / allowed_s if 0 < allowed_s < math.inf else float(not allowed_s)
             if first < self._steps and spent > max(_PATIENCE, min(1.5 * first / self._steps, 0.999)):
