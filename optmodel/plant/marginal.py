@@ -1,4 +1,4 @@
-"""What one more MWh would cost on each bus, in each step, with the units switched as they are."""
+"""What one more MWh would cost on each bus, in each step, with the unit commitment as it is."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from optmodel.result import Findings
 from optmodel.solvers.algebra import Block
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.duals import NUDGE, upward_duals
-from optmodel.solvers.highs import solve_with_switches
+from optmodel.solvers.highs import solve_with_integers
 from optmodel.solvers.matrix import Matrix
 from optmodel.solvers.outcome import Vector
 
@@ -37,7 +37,7 @@ def _prices_per_mwh(problem: Problem, values: Vector, control: Control) -> dict[
     """A balance reads supply = load, so its dual is the cost of one more MW for one step."""
     timeline, buses = problem.plant.timeline, Block(problem.stated).blocks("buses")
     if np.isnan(values[problem.matrix.integer]).any():
-        if (completed := solve_with_switches(problem.matrix, values, control).values) is None:
+        if (completed := solve_with_integers(problem.matrix, values, control).values) is None:
             return None
         values = completed
     rows = np.array([problem.rows_of(bus, "balance") for bus in buses.values()])

@@ -21,8 +21,7 @@ def upward_duals(matrix: Matrix, values: Vector, rows: Indices, control: Control
 
     At a kink, any number between the two slopes is a dual. So the equations are nudged up first, where they can be.
     """
-    switches = np.flatnonzero(matrix.integer)
-    linear = matrix.with_fixed(switches, values[switches].round()).relaxed()
+    linear = matrix.with_integers_fixed(values.round()).relaxed()
     with Job[Vector | None](_run, linear, rows.astype(np.int32)) as job:
         return job.result(control)
 

@@ -51,10 +51,9 @@ def solve_matrix(
     return _with_whole_values(matrix, best, control)
 
 
-def solve_with_switches(matrix: Matrix, values: Vector, control: Control) -> Outcome:
+def solve_with_integers(matrix: Matrix, values: Vector, control: Control) -> Outcome:
     """The best solution whose integers are as in `values`, where those are not NaN. It proves no bound."""
-    switches = np.flatnonzero(matrix.integer & ~np.isnan(values))
-    rest = matrix.with_fixed(switches, values[switches].round())
+    rest = matrix.with_integers_fixed(values.round())
     # What remains is usually a quick LP. With integers left in it, it must not take the whole time.
     seconds = control.seconds_left / 3 + _GRACE_S if rest.integer.any() else math.inf
     grace = control.with_grace(_GRACE_S).quiet(seconds)
@@ -66,7 +65,7 @@ def _with_whole_values(matrix: Matrix, found: Outcome, control: Control) -> Outc
     """HiGHS takes 1e-6 for 0, which lets a little through a closed switch. Solve again with it shut."""
     if found.values is None or matrix.admits(matrix.rounded(found.values), 1e-6) or not matrix.integer.any():
         return found
-    whole = solve_with_switches(matrix, found.values, control)
+    whole = solve_with_integers(matrix, found.values, control)
     if whole.values is None:
         return found
     return Outcome(found.method, whole.values, whole.objective, min(found.bound, whole.objective))

@@ -106,6 +106,11 @@ class Matrix:
         lower[columns] = upper[columns] = np.clip(values, lower[columns], upper[columns])
         return replace(self, lower=lower, upper=upper, integer=self.integer & (lower < upper))
 
+    def with_integers_fixed(self, values: Vector) -> Matrix:
+        """Those that are whole in `values`, but for a solver's noise. Where a value is NaN, it stays free."""
+        whole = np.flatnonzero(self.integer & (np.abs(values - values.round()) <= 1e-5))
+        return self.with_fixed(whole, values[whole].round())
+
     def relaxed(self) -> Matrix:
         return replace(self, integer=np.zeros_like(self.integer))
 

@@ -16,7 +16,7 @@ from optmodel.solvers.as_built import now_and_as_built
 from optmodel.solvers.changes import Changes
 from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control
-from optmodel.solvers.highs import solve_with_switches
+from optmodel.solvers.highs import solve_with_integers
 from optmodel.solvers.matrix import Indices
 from optmodel.solvers.outcome import Outcome, Vector
 
@@ -61,7 +61,7 @@ class Problem:
         matrix, values = self.compiled.matrix, self._values_of(transfers)
         if matrix.admits(values):
             return Outcome(method, values, matrix.objective(values))
-        return replace(solve_with_switches(matrix, values, control), method=method)
+        return replace(solve_with_integers(matrix, values, control), method=method)
 
     def transfers(self) -> Transfers:
         """Those of the solution in the model."""

@@ -15,7 +15,7 @@ from optmodel.hen.water.system import WaterSystem
 from optmodel.solvers.as_built import now_and_as_built
 from optmodel.solvers.compiler import Compiled
 from optmodel.solvers.control import Control
-from optmodel.solvers.highs import solve_matrix, solve_with_switches
+from optmodel.solvers.highs import solve_matrix, solve_with_integers
 from optmodel.solvers.outcome import Outcome, Vector
 
 METHOD = "recursion"
@@ -85,7 +85,7 @@ class Problem:
         if matrix.admits(values):
             best = best.merged(Outcome(METHOD, values, matrix.objective(values)))
         elif not control.expired:
-            best = best.merged(replace(solve_with_switches(matrix, values, control), method=METHOD))
+            best = best.merged(replace(solve_with_integers(matrix, values, control), method=METHOD))
         return best if best.is_settled(control.gap) else solve_matrix(matrix, control.quiet(), best)
 
     def load(self, values: Vector) -> tuple[list[float], float]:

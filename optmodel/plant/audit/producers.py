@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from optmodel.plant.audit.auditor import Auditor, Check
-from optmodel.plant.audit.switching import check_switching
+from optmodel.plant.audit.commitment import check_commitment
 
 
 def _check_boiler(auditor: Auditor, name: str, boiler: Any) -> None:
-    heat_mw, on = check_switching(auditor, name, boiler)
+    heat_mw, on = check_commitment(auditor, name, boiler)
     if boiler.part_load:
         points_mw: Any = [point.load_share * boiler.max_mw for point in boiler.part_load]
         burnt_mw: Any = [mw / point.efficiency for mw, point in zip(points_mw, boiler.part_load, strict=True)]
@@ -28,7 +28,7 @@ def _check_boiler(auditor: Auditor, name: str, boiler: Any) -> None:
 
 
 def _check_chp(auditor: Auditor, name: str, chp: Any) -> None:
-    heat_mw, on = check_switching(auditor, name, chp)
+    heat_mw, on = check_commitment(auditor, name, chp)
     if chp.region:
         points = np.column_stack([heat_mw, auditor.column(name, "power_mw"), auditor.column(name, "fuel_mw")])
         corners = np.array([(corner.heat_mw, corner.power_mw, corner.fuel_mw) for corner in chp.region])
@@ -60,7 +60,7 @@ def _distance_to_hull(points: Any, corners: Any) -> Any:
 
 
 def _check_heat_pump(auditor: Auditor, name: str, pump: Any) -> None:
-    heat_mw, _ = check_switching(auditor, name, pump)
+    heat_mw, _ = check_commitment(auditor, name, pump)
     if pump.cop is None:
         source_k, sink_k = auditor.given(pump.source_c) + 273.15, auditor.given(pump.sink_c) + 273.15
         electricity_per_heat = np.clip((1 - source_k / sink_k) / pump.carnot_share, 1 / pump.max_cop, 1)
@@ -70,12 +70,12 @@ def _check_heat_pump(auditor: Auditor, name: str, pump: Any) -> None:
 
 
 def _check_electric_boiler(auditor: Auditor, name: str, boiler: Any) -> None:
-    heat_mw, _ = check_switching(auditor, name, boiler)
+    heat_mw, _ = check_commitment(auditor, name, boiler)
     auditor.equals("electricity use", name, "electricity_mw", heat_mw / boiler.efficiency)
 
 
 def _check_waste_heat(auditor: Auditor, name: str, source: Any) -> None:
-    check_switching(auditor, name, source)
+    check_commitment(auditor, name, source)
 
 
 CHECKS: dict[str, Check] = {

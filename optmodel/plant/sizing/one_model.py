@@ -16,7 +16,7 @@ from optmodel.result import Findings
 from optmodel.solvers.algebra import Relation
 from optmodel.solvers.algebra.rows import with_relations
 from optmodel.solvers.control import Control, OutOfTime
-from optmodel.solvers.highs import solve_matrix, solve_with_switches
+from optmodel.solvers.highs import solve_matrix, solve_with_integers
 from optmodel.solvers.outcome import Outcome, Vector
 
 _GRACE_S = 5  # For the LP that turns what was found into a solution, even when the time is up.
@@ -43,7 +43,7 @@ def solve_as_one_model(findings: Findings, problem: Problem, baseline: Run, runn
     problem.load(values)
     operation = problem.operation(values)
     for name, size in sizing.named(sizes).items():
-        if not size:  # The switch of a boiler that was not built means nothing.
+        if not size:  # The commitment of a boiler that was not built means nothing.
             operation[name] = {key: 0 * own for key, own in operation[name].items()}
     own_objective = problem.sign * problem.matrix.objective(values) if problem.has_own_objective else None
     enter_answer(findings, Answer(sizes, operation, problem.sign * outcome.bound, own_objective), baseline, runner)
@@ -57,14 +57,14 @@ def _from_trials(problem: Problem, baseline: Run, runner: Runner) -> Outcome:
     if trials.best is None or trials.best_operation is None:
         return known
     values = with_sizes_chosen(problem, problem.values_of(trials.best_operation), runner.sizing, trials.best)
-    found = solve_with_switches(problem.matrix, values, runner.control.with_grace(_GRACE_S))
+    found = solve_with_integers(problem.matrix, values, runner.control.with_grace(_GRACE_S))
     return known.merged(replace(found, method=METHOD))
 
 
 def _solved_again_with(relations: list[Relation], problem: Problem, values: Vector, control: Control) -> Vector:
-    """With the same switching if that still works."""
+    """With the same commitment if that still works."""
     exact = with_relations(problem.matrix, (each.renumbered(problem.matrix_columns) for each in relations))
-    found = solve_with_switches(exact, exact.rounded(values), control)
+    found = solve_with_integers(exact, exact.rounded(values), control)
     found = found if found.values is not None else solve_matrix(exact, control.quiet())
     if (again := replace(problem, matrix=exact).netted(found).values) is None:
         raise OutOfTime

@@ -15,7 +15,6 @@ from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.multistage.dp.arrays import Precision
 from optmodel.solvers.multistage.dp.solve import Path
 from optmodel.solvers.multistage.passes import Kept, pace_s, run_pass, with_logic_met
-from optmodel.solvers.multistage.repair import with_commitment
 from optmodel.solvers.multistage.shared import DYNAMIC_PROGRAMMING, Shared
 from optmodel.solvers.multistage.structure import Structure
 from optmodel.solvers.multistage.windows import solve_linear
@@ -53,7 +52,7 @@ def price_and_fix(shared: Shared, structure: Structure, kept: Kept, prices: Vect
             gain, best_prices = path.bound - best_bound, prices if path.bound > best_bound else best_prices
             best_bound, pace = max(best_bound, path.bound), shared.within(0.3, 2 * pace_s(problem))
             values = with_logic_met(structure, problem, kept, path.values, precision_of(shared), pace, prices)
-            if (fixed := solve_linear(with_commitment(problem.matrix, values), pace)) is None:
+            if (fixed := solve_linear(problem.matrix.with_integers_fixed(values), pace)) is None:
                 break
             shared.offer(fixed.values, DYNAMIC_PROGRAMMING)
             gain = max(gain, 0) + np.nan_to_num(before.objective - shared.best.objective)

@@ -38,7 +38,7 @@ def with_globals_fitted(problem: Multistage, values: Vector, control: Control) -
 
 def polished_whole(matrix: Matrix, values: Vector, control: Control) -> Vector | None:
     """In one LP, which also moves the global columns and heeds the coupling rows."""
-    if (smaller := reduced(with_commitment(matrix, values))) is None:
+    if (smaller := reduced(matrix.with_integers_fixed(values))) is None:
         return None
     rest, columns, values = smaller
     if not len(columns):
@@ -84,18 +84,12 @@ def _mend(problem: Multistage, steps: range, values: Vector, control: Control) -
         is_near = problem.is_covered(problem.first[missed] - margin, problem.last[missed] + margin) | (not len(missed))
         window = with_rest_fixed(problem, problem.clipped(steps.start - margin, steps.stop + margin), values)
         own = values[window.columns]
-        matrix = with_commitment(window.matrix, np.where(is_near[problem.step[window.columns]], np.nan, own))
+        matrix = window.matrix.with_integers_fixed(np.where(is_near[problem.step[window.columns]], np.nan, own))
         tolerance = _MENDING_GAP * np.abs(matrix.cost * own).sum() / 10
         if (found := solve_integer(matrix, tolerance, min(control.seconds_left, _MENDING_S)).values) is not None:
             values[window.columns] = matrix.rounded(found)
             return True
     return False
-
-
-def with_commitment(matrix: Matrix, values: Vector) -> Matrix:
-    """With the integers fixed that are whole."""
-    whole = np.flatnonzero(matrix.integer & (np.abs(values - values.round()) <= 1e-6))
-    return matrix.with_fixed(whole, values[whole].round())
 
 
 def _between_faults(problem: Multistage, missed: Indices, shift: int) -> list[range]:

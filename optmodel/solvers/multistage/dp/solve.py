@@ -33,20 +33,18 @@ def cheapest_path(relaxation: Relaxation, precision: Precision, control: Control
     that the time will not do."""
     try:
         is_possible = relaxation.is_well_scaled and math.isfinite(relaxation.constant)
-        return _Run(relaxation, precision, control).path() if is_possible else None
+        return _Pass(relaxation, precision, control).path() if is_possible else None
     except (OverflowError, FloatingPointError, TimeoutError):
         return None
 
 
-class _Run:
+class _Pass:
     def __init__(self, relaxation: Relaxation, precision: Precision, control: Control) -> None:
         stages, levels = relaxation.stages, relaxation.levels
         self._relaxation, self._control, self._steps = relaxation, control, len(levels.retention)
         # What is finer than the rounding cannot be simplified away.
-        rounding = (
-            100 * levels.hair * max(float(np.abs(stages.cost).mean()), float(np.abs(levels.cost[..., SLOPE]).max()))
-        )
-        precision = precision._replace(absolute=float(max(precision.absolute, rounding)))
+        price = max(np.abs(stages.cost).mean(), np.abs(levels.cost[..., SLOPE]).max())
+        precision = precision._replace(absolute=float(max(precision.absolute, 100 * levels.hair * price)))
         self._given = stages, levels, relaxation.automata, precision, Workspace.for_stages(stages)
         self._frontier, self._history = Frontier.for_automata(relaxation.automata), History.empty(self._steps)
 

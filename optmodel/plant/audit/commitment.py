@@ -11,7 +11,7 @@ import pandas as pd
 from optmodel.plant.audit.auditor import Auditor
 
 
-def check_switching(auditor: Auditor, name: str, unit: Any) -> tuple[Any, Any]:
+def check_commitment(auditor: Auditor, name: str, unit: Any) -> tuple[Any, Any]:
     """Also books its starts and its cost per MWh, and returns its heat and whether it is on."""
     heat_mw, on, fit_mw = auditor.column(name, "heat_mw"), auditor.column(name, "on"), _fit_mw(auditor, unit)
     was_on = np.append(unit.initial_on, on[:-1])
