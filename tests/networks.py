@@ -151,8 +151,8 @@ def short_runs(model, unit, rng):
     model.rest = pyo.Constraint(steps, rule=lambda _, t: sum(unit.on[t - k] for k in range(longest + 1)) <= longest)
 
 
-def not_together(model, unit, rng):
-    gas, key, lag = model.units["gas"], rng.choice(["on", "start"]), rng.randint(0, 1)
+def not_together(model, unit, rng, most_lag=1):
+    gas, key, lag = model.units["gas"], rng.choice(["on", "start"]), rng.randint(0, most_lag)
     pair = [getattr(each, key) for each in (unit, gas)]
     model.apart = pyo.Constraint(list(model.steps)[1:], rule=lambda _, t: pair[0][t] + pair[1][t - lag] <= 1)
 

@@ -7,6 +7,7 @@ which becomes exact as the box shrinks.
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
@@ -20,6 +21,7 @@ from optmodel.solvers.outcome import Vector
 from optmodel.solvers.parallel import in_parallel
 
 _MOST_GLOBALS, _MOST_SPLITS = 3, 40
+_SPLITS_PER_HALVING = 8  # Of the gap. At a slower pace, the other methods put the time to better use.
 
 
 def branch_on_globals(shared: Shared, bound_of: Callable[[Multistage], float], bound: float, control: Control) -> None:
@@ -40,7 +42,12 @@ def branch_on_globals(shared: Shared, bound_of: Callable[[Multistage], float], b
         return bound_of(problem.with_matrix(replace(matrix, lower=lower, upper=upper)))
 
     boxes = [(bound, next(order), whole)]
-    for _ in range(_MOST_SPLITS):
+    gap = math.inf
+    for done in range(_MOST_SPLITS):
+        if done % _SPLITS_PER_HALVING == 0:
+            before, gap = gap, shared.best.objective - boxes[0][0]
+            if gap > before / 2:
+                return
         bound, _, box = heapq.heappop(boxes)
         lower, upper = _affordable(box, cost, shared.best.objective - bound)
         lower, upper = np.where(is_integer, [np.ceil(lower - 1e-9), np.floor(upper + 1e-9)], [lower, upper])

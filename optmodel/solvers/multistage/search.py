@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 import highspy  # noqa: F401 (so that a process which warms up has loaded it)
+import numpy as np
 
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import CORES
@@ -22,18 +23,33 @@ from optmodel.solvers.multistage.structure import Structure
 from optmodel.solvers.multistage.whole import solve_whole
 from optmodel.solvers.multistage.windows import Linear
 
+_LARGE_LP_ROWS = 100_000
+
 
 def search(request: Request, gap: float, seconds: float, send: Callable[[News], None]) -> None:
     """It may end with time left and the gap open, or without a solution. HiGHS can go on from there."""
     problem = Multistage.of(presolved(request.matrix), request.steps, request.families, request.window_steps)
     shared = Shared(problem, Control(gap).within(seconds), request.known, send)
     structure = Structure(problem) if request.by_programming else None
+    if _is_easy_lp(problem, structure):
+        return
     if structure:
         _run(shared, lambda: solve_whole(shared, structure))
-    is_easy_lp = not problem.matrix.integer.any() and (is_one_lp(problem) or not structure or len(structure.stores) < 2)
     is_wanted = request.thorough or shared.best.values is None
-    if is_wanted and not is_easy_lp and problem.step_count >= problem.window_steps and not shared.control.expired:
+    if is_wanted and problem.step_count >= problem.window_steps and not shared.control.expired:
         _run(shared, _Sides(shared, structure, request.thorough).run)
+
+
+def _is_easy_lp(problem: Multistage, structure: Structure | None) -> bool:
+    """One for HiGHS, whose answer is exact: it is not large, or global columns leave nothing to split in time."""
+    if problem.matrix.integer.any():
+        return False
+    if structure is None or len(problem.free_globals):
+        return True
+    links = np.count_nonzero(problem.first < problem.last)
+    is_one_pass = len(structure.stores) <= 1 and links == len(structure.stores) * (problem.step_count - 1)
+    is_large = len(problem.first) > _LARGE_LP_ROWS or (len(structure.stores) > 1 and structure.seasonal)
+    return not is_one_pass and (is_one_lp(problem) or not is_large)
 
 
 class _Sides:

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyomo.core as pyo
@@ -74,7 +75,8 @@ def test_one_store_and_whatever_acts_within_a_step_is_solved_exactly(seed):
     keys["units"]["furnace"] = {"type": "furnace", "style": rng.randrange(3), "up": 2, "bus": "town"}
     keys["units"]["gas"], keys["units"]["peak"] = boiler("gas", max_mw=10), boiler("gas", bus="town")
     model = optmodel.build(optmodel.load(keys))
-    change = [networks.short_runs, networks.whole_batches, networks.most_heat, networks.not_together][seed // 2 % 4]
+    not_at_once = partial(networks.not_together, most_lag=0)
+    change = [networks.short_runs, networks.whole_batches, networks.most_heat, not_at_once][seed // 2 % 4]
     change(model, model.units["boiler 0"], rng)
     found, optimum = check_around_the_optimum(problem_of(model))
     assert (found.bound, found.objective) == pytest.approx((optimum, optimum), rel=1e-6, abs=1e-4)
