@@ -8,11 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from optmodel.solvers.matrix import Matrix
 from optmodel.solvers.multistage.passes import Kept, run_pass
 from optmodel.solvers.multistage.price_and_fix import precision_of
 from optmodel.solvers.multistage.prices import lagrangian_bound
@@ -21,23 +19,13 @@ from optmodel.solvers.multistage.stores import Store
 from optmodel.solvers.multistage.structure import Structure, automata_within
 from optmodel.solvers.outcome import Vector
 
-_WORTHWHILE = 0.25  # Of an area's excess, what its own programme must prove, or windows do better there.
 _SHARE_OF_TIME = 0.2
 
 
-class Remainder(NamedTuple):
-    """The part of the objective that is still to be bounded, its prices, and the bound of the other part."""
-
-    matrix: Matrix
-    prices: Vector
-    proven: float
-
-
-def bound_by_areas(shared: Shared, structure: Structure, priced: Sequence[Store], prices: Vector) -> Remainder:
+def bound_by_areas(shared: Shared, structure: Structure, priced: Sequence[Store], prices: Vector) -> None:
     """The smallest areas go first: a unit that is large for its area is where the LP errs most."""
     matrix, pace = shared.problem.matrix, shared.within(_SHARE_OF_TIME)
     reduced_cost, bound = matrix.priced(prices).cost, lagrangian_bound(matrix, prices)
-    rest = Remainder(matrix, prices, 0.0)
     for number, area in sorted(enumerate(structure.areas), key=lambda pair: len(pair[1].logic)):
         if pace.expired:
             break
@@ -53,11 +41,5 @@ def bound_by_areas(shared: Shared, structure: Structure, priced: Sequence[Store]
         kept = Kept(stores, automata_within(area.logic, structure.quick_states))
         path = run_pass(shared.problem.with_matrix(part), kept, precision_of(shared), pace, prices * is_own)
         base = lagrangian_bound(part, prices * is_own)
-        if path is None or not np.isfinite(base) or path.bound <= base:
-            continue
-        shared.prove(bound := bound + path.bound - base, DYNAMIC_PROGRAMMING)
-        best = shared.best.values
-        if best is not None and path.bound - base > _WORTHWHILE * (part.objective(best) - base):
-            cost = rest.matrix.cost - part.cost
-            rest = Remainder(replace(matrix, cost=cost), rest.prices * ~is_own, rest.proven + path.bound)
-    return rest
+        if path and -np.inf < base < path.bound:
+            shared.prove(bound := bound + path.bound - base, DYNAMIC_PROGRAMMING)

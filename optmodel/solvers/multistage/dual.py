@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from optmodel.solvers.matrix import Indices
-from optmodel.solvers.multistage.area_bound import Remainder, bound_by_areas
+from optmodel.solvers.multistage.area_bound import bound_by_areas
 from optmodel.solvers.multistage.passes import (
     Kept,
     run_convex_pass,
@@ -67,7 +67,8 @@ class Dual:
         length, windows = problem.window_steps, None
         while True:
             if self._has_repriced(coupling_prices()) or windows is None:
-                windows = WindowBound(shared, self._by_programmes())
+                self._by_programmes()
+                windows = WindowBound(shared, self._prices)
             if _FEWEST_WINDOWS * length > problem.step_count or not problem.matrix.integer.any():
                 return
             windows.tighten(length)
@@ -107,16 +108,15 @@ class Dual:
         is_all_kept = len(structure.quick_automata) == len(structure.logic)
         return Kept(quick, structure.quick_automata) if len(busy) <= 1 or (is_all_kept and len(quick) <= 1) else None
 
-    def _by_programmes(self) -> Remainder:
+    def _by_programmes(self) -> None:
         shared, structure = self._shared, self._structure
-        whole = Remainder(self._problem.matrix, self._prices, 0.0)
         if structure is None:
-            return whole
+            return
         if (kept := self._one_programme(structure)) is None:
-            return bound_by_areas(shared, structure, self._seasonal, self._prices)
+            bound_by_areas(shared, structure, self._seasonal, self._prices)
+            return
         prices = price_and_fix(shared, structure, kept, self._prices)
         if len(kept.automata) < len(structure.logic) == len(structure.start_automata):
             prices = price_and_fix(shared, structure, kept := Kept(kept.stores, structure.start_automata), self._prices)
         if states_of(structure.most_automata) > states_of(kept.automata):
             priced_path(shared, Kept(kept.stores, structure.most_automata), prices, shared.within(0.4))
-        return whole

@@ -11,10 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from optmodel.solvers.multistage.area_bound import Remainder
 from optmodel.solvers.multistage.prices import excess_by_step, lagrangian_bound
 from optmodel.solvers.multistage.shared import WINDOWS, Shared
 from optmodel.solvers.multistage.windows import bound_integer, seconds_each, with_rest_priced
+from optmodel.solvers.outcome import Vector
 from optmodel.solvers.parallel import in_parallel
 
 _SHARE_OF_GAP = 0.2  # What the windows of one pass may leave open together.
@@ -23,13 +23,10 @@ _LEAST_LEFT = 0.15  # Of its gap, what a pass leaves at best.
 
 
 class WindowBound:
-    def __init__(self, shared: Shared, rest: Remainder) -> None:
-        self._shared, self._prices = shared, rest.prices
-        self._problem, self._reduced_cost = (
-            shared.problem.with_matrix(rest.matrix),
-            rest.matrix.priced(rest.prices).cost,
-        )
-        self._base = rest.proven + lagrangian_bound(rest.matrix, rest.prices)
+    def __init__(self, shared: Shared, prices: Vector) -> None:
+        self._shared, self._problem, self._prices = shared, shared.problem, prices
+        self._reduced_cost = shared.problem.matrix.priced(prices).cost
+        self._base = lagrangian_bound(shared.problem.matrix, prices)
         self._gains = np.zeros(shared.problem.step_count)  # Each window's, at its first step.
 
     @property
