@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from optmodel.inputs.timeline import Timeline
 from optmodel.physics import tank
 from optmodel.physics.stratification import LayeredTank
-from optmodel.plant.components.store import HotWaterTank
+from optmodel.plant.components.vessel import HotWaterTank
 from optmodel.plant.instance import Plant
 from optmodel.result import Findings
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none

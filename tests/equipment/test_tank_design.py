@@ -13,7 +13,7 @@ from optmodel.equipment.tank.design import Design
 from optmodel.equipment.tank.instance import Insulation
 from optmodel.errors import InputError
 from optmodel.physics.tank import diameter_m
-from optmodel.plant.components.store import HotWaterTank
+from optmodel.plant.components.vessel import HotWaterTank
 from optmodel.report.equipment.tank import describe
 from optmodel.solvers import ipopt_backends
 from optmodel.studies.export import export_model

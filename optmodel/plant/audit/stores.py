@@ -42,18 +42,19 @@ def _check_hot_water(auditor: Auditor, name: str, tank: Any) -> None:
     check_levels(auditor, name, tank, *_hot_water(tank))
 
 
-def _hot_water(tank: Any) -> tuple[float, float]:
-    """The capacity in MWh, and the share of the level that is kept for an hour."""
+def _hot_water(tank: Any) -> tuple[float, float, float]:
+    """The capacity in MWh, the share of the level that is kept for an hour, and the loss in MW when empty."""
     if tank.volume_m3 == 0:
-        return 0.0, 1.0
+        return 0.0, 1.0, 0.0
     mass_kg = tank.volume_m3 * water.density_kg_per_m3(tank.hot_c)
     mass_kg *= tank.usable_share
     capacity_wh = mass_kg * (water.enthalpy_kj_per_kg(tank.hot_c) - water.enthalpy_kj_per_kg(tank.cold_c)) / 3.6
     radius_m = math.cbrt(tank.volume_m3 / (2 * math.pi * tank.height_to_diameter))
     surface_m2 = 2 * math.pi * radius_m**2 + 2 * tank.volume_m3 / radius_m
     resistance_m2k_per_w = 1 / BARE_WALL_W_PER_M2K + tank.insulation_mm * 1e-3 / tank.insulation_w_per_mk
-    loss_w = surface_m2 * (tank.hot_c - tank.ambient_c) / resistance_m2k_per_w
-    return capacity_wh / 1e6, math.exp(-loss_w / capacity_wh)
+    hot_w, cold_w = (surface_m2 * (c - tank.ambient_c) / resistance_m2k_per_w for c in (tank.hot_c, tank.cold_c))
+    empty_w = max(tank.usable_share * cold_w + (1 - tank.usable_share) * hot_w, 0) if tank.max_charge_mw != 0 else 0
+    return capacity_wh / 1e6, math.exp((empty_w - hot_w) / capacity_wh), empty_w / 1e6
 
 
 CHECKS: dict[str, Check] = {"generic": _check_generic, "hot_water": _check_hot_water}

@@ -11,8 +11,8 @@ from optmodel.plant.components.cooler import Cooler
 from optmodel.plant.components.dryer import BeltDryer
 from optmodel.plant.components.electric import ElectricBoiler, HeatPump
 from optmodel.plant.components.phase_change import PhaseChangeStore
-from optmodel.plant.components.store import GenericStore, HotWaterTank
-from optmodel.plant.components.vessel import SeasonalTank, SteamAccumulator
+from optmodel.plant.components.store import GenericStore
+from optmodel.plant.components.vessel import HotWaterTank, SeasonalTank, SteamAccumulator
 from optmodel.plant.components.waste_heat import WasteHeat
 
 AnyUnit = Annotated[

@@ -9,9 +9,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault
-from optmodel.physics import tank
 from optmodel.plant.components.bus import Balance
 from optmodel.plant.components.component import MOST_MW, Decisions
 from optmodel.plant.components.context import Context, Surroundings
@@ -165,62 +163,4 @@ class GenericStore(Store):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        return self._check_initial_level()
-
-
-class HotWaterTank(Store):
-    """An upright cylindrical tank, hot above and cold below.
-
-    Full, it loses U * surface * (hot_c - ambient_c). The loss falls in proportion to the level.
-    """
-
-    is_linear_in_size = False
-    size_key = "volume_m3"
-    size_unit = "m³"
-
-    type: Literal["hot_water"]
-    design: Link = Field(
-        None, description="A `tank-design` instance. Its best tank fills in the keys that are not given here."
-    )
-    volume_m3: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="Volume of water.")
-    hot_c: float = Field(gt=0, le=200, description="Temperature at the top.")
-    cold_c: float = Field(ge=0, le=200, description="Temperature at the bottom: the network's return.")
-    ambient_c: float = Field(10.0, ge=-60, le=60, description="Mean temperature around the tank.")
-    height_to_diameter: float = Field(1.0, ge=0.01, le=100, description="Shape of the tank.")
-    insulation_mm: float = Field(200.0, ge=0, description="Thickness of the insulation.")
-    insulation_w_per_mk: float = Field(
-        0.04, gt=0, description="Its conductivity: 0.04 for rock wool, 0.025 for polyurethane."
-    )
-    usable_share: float = Field(
-        1.0, gt=0, le=1, description="Share of the capacity to plan with; the rest is left to the mixed zone."
-    )
-    supply_c: float | None = Field(
-        None, gt=0, description="What the network needs. Given this, the schedule is replayed in a layered tank."
-    )
-    layers: int = Field(50, ge=3, le=500, description="Layers of that replay.")
-    mixing_layers: int = Field(2, ge=1, description="How many of them the inflow stirs; 1 is plug flow.")
-
-    @property
-    def full_mwh(self) -> float:
-        return self.usable_share * float(tank.capacity_mwh(self.volume_m3, self.hot_c, self.cold_c))
-
-    @property
-    def hourly_loss(self) -> float:
-        if self.volume_m3 == 0:
-            return 0.0
-        diameter_m = tank.diameter_m(self.volume_m3, self.height_to_diameter)
-        surface_m2 = tank.surface_m2(diameter_m, diameter_m * self.height_to_diameter)
-        wall_w_per_m2k = tank.wall_w_per_m2k(self.insulation_mm, self.insulation_w_per_mk)
-        loss_mw = wall_w_per_m2k * surface_m2 * (self.hot_c - self.ambient_c) / 1e6
-        return -math.expm1(-loss_mw / self.full_mwh)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        for key, colder_c in (("cold_c", self.cold_c), ("ambient_c", self.ambient_c)):
-            if colder_c >= self.hot_c:
-                raise KeyFault(key, f"({colder_c}) should be below hot_c ({self.hot_c}).")
-        if self.supply_c is not None and not self.cold_c < self.supply_c <= self.hot_c:
-            raise KeyFault("supply_c", f"({self.supply_c}) should lie between cold_c and hot_c.")
-        if self.mixing_layers > self.layers:
-            raise KeyFault("mixing_layers", f"({self.mixing_layers}) is more than layers ({self.layers}).")
         return self._check_initial_level()

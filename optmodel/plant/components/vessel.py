@@ -1,4 +1,4 @@
-"""Stores that are warmer than the air even when empty: the steam accumulator and the seasonal tank."""
+"""Stores that are warmer than the air even when empty: the hot-water tank, the accumulator and the seasonal tank."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import steam, tank
 from optmodel.plant.components.context import Surroundings
@@ -26,15 +27,18 @@ class Vessel(Store):
     The part that does not depend on the level is the standing loss, which the plant must make up.
     """
 
-    is_plain = False
     is_linear_in_size = False
     size_key = "volume_m3"
     size_unit = "m³"
 
     volume_m3: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="Volume of the vessel.")
-    height_to_diameter: float = Field(4.0, ge=0.01, le=100, description="Shape of the vessel.")
-    wall_w_per_m2k: float = Field(0.25, ge=0, le=100, description="Heat-transfer coefficient of its insulated wall.")
-    ambient_c: float = Field(7.0, ge=-60, le=60, description="Mean temperature around it.")
+    height_to_diameter: float
+    ambient_c: float
+
+    @property
+    @abstractmethod
+    def u_w_per_m2k(self) -> float:
+        """Of its insulated wall."""
 
     @property
     @abstractmethod
@@ -47,7 +51,7 @@ class Vessel(Store):
     @property
     def wall_mw_per_k(self) -> float:
         surface_m2 = tank.surface_m2(self.diameter_m, self.diameter_m * self.height_to_diameter)
-        return float(self.wall_w_per_m2k * surface_m2 / 1e6)
+        return float(self.u_w_per_m2k * surface_m2 / 1e6)
 
     @property
     def standing_loss_mw(self) -> float:
@@ -68,7 +72,75 @@ class Vessel(Store):
         return (1 + 2 * size / self.volume_m3) / 3
 
 
-class SteamAccumulator(Vessel):
+class HotWaterTank(Vessel):
+    """An upright cylindrical tank, hot above and cold below.
+
+    Full, it loses U * surface * (hot_c - ambient_c). Empty, it still loses the heat of its cold zone, and of the hot
+    water that is not usable. A tank that cannot be charged is cut off from the network, and has no such loss.
+    """
+
+    type: Literal["hot_water"]
+    design: Link = Field(
+        None, description="A `tank-design` instance. Its best tank fills in the keys that are not given here."
+    )
+    volume_m3: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="Volume of water.")
+    hot_c: float = Field(gt=0, le=200, description="Temperature at the top.")
+    cold_c: float = Field(ge=0, le=200, description="Temperature at the bottom: the network's return.")
+    ambient_c: float = Field(10.0, ge=-60, le=60, description="Mean temperature around the tank.")
+    height_to_diameter: float = Field(1.0, ge=0.01, le=100, description="Shape of the tank.")
+    insulation_mm: float = Field(200.0, ge=0, description="Thickness of the insulation.")
+    insulation_w_per_mk: float = Field(
+        0.04, gt=0, description="Its conductivity: 0.04 for rock wool, 0.025 for polyurethane."
+    )
+    usable_share: float = Field(
+        1.0, gt=0, le=1, description="Share of the capacity to plan with; the rest is left to the mixed zone."
+    )
+    supply_c: float | None = Field(
+        None, gt=0, description="What the network needs. Given this, the schedule is replayed in a layered tank."
+    )
+    layers: int = Field(50, ge=3, le=500, description="Layers of that replay.")
+    mixing_layers: int = Field(2, ge=1, description="How many of them the inflow stirs; 1 is plug flow.")
+
+    @property
+    def full_mwh(self) -> float:
+        return self.usable_share * float(tank.capacity_mwh(self.volume_m3, self.hot_c, self.cold_c))
+
+    @property
+    def u_w_per_m2k(self) -> float:
+        return float(tank.wall_w_per_m2k(self.insulation_mm, self.insulation_w_per_mk))
+
+    @property
+    def empty_and_full_c(self) -> tuple[float, float]:
+        empty_c = self.hot_c - self.usable_share * (self.hot_c - self.cold_c)
+        return self.ambient_c if self.max_charge_mw == 0 else max(empty_c, self.ambient_c), self.hot_c
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, colder_c in (("cold_c", self.cold_c), ("ambient_c", self.ambient_c)):
+            if colder_c >= self.hot_c:
+                raise KeyFault(key, f"({colder_c}) should be below hot_c ({self.hot_c}).")
+        if self.supply_c is not None and not self.cold_c < self.supply_c <= self.hot_c:
+            raise KeyFault("supply_c", f"({self.supply_c}) should lie between cold_c and hot_c.")
+        if self.mixing_layers > self.layers:
+            raise KeyFault("mixing_layers", f"({self.mixing_layers}) is more than layers ({self.layers}).")
+        return self._check_initial_level()
+
+
+class _MillVessel(Vessel):
+    """One whose wall is given by its U."""
+
+    is_plain = False
+
+    height_to_diameter: float = Field(4.0, ge=0.01, le=100, description="Shape of the vessel.")
+    wall_w_per_m2k: float = Field(0.25, ge=0, le=100, description="Heat-transfer coefficient of its insulated wall.")
+    ambient_c: float = Field(7.0, ge=-60, le=60, description="Mean temperature around it.")
+
+    @property
+    def u_w_per_m2k(self) -> float:
+        return self.wall_w_per_m2k
+
+
+class SteamAccumulator(_MillVessel):
     """A sliding-pressure accumulator: steam condenses in its water, and flashes off again as the pressure falls.
 
     capacity = water_share * volume * density(full_bar) * (h_water(full_bar) - h_water(empty_bar))
@@ -122,8 +194,8 @@ class SteamAccumulator(Vessel):
         return self._check_initial_level()
 
 
-class SeasonalTank(Vessel):
-    """A stratified tank that holds heat for months, so that the loss of its cold zone counts too.
+class SeasonalTank(_MillVessel):
+    """A stratified tank that holds heat for months.
 
     Begin the horizon when it is empty, in spring, or give it an `initial_mwh`.
     """
