@@ -18,6 +18,37 @@ class Saving:
     escalation: float = 0.0
 
 
+@dataclass(frozen=True)
+class Asset:
+    """What owning one piece of equipment costs, at today's prices."""
+
+    price: float
+    grant: float = 0.0
+    """Toward the first purchase only."""
+    upkeep_per_year: float = 0.0
+    life_years: int | None = None
+    """None where it lasts just as long as the study."""
+
+    @property
+    def outlay(self) -> float:
+        return self.price - self.grant
+
+    def reinvestment_years(self, years: int) -> range:
+        """It is bought again at the end of each of these years."""
+        life = self.life_years or years
+        return range(life, years, life)
+
+    def residual_value(self, years: int) -> float:
+        """At the end of the study: what was paid for it last, written off in a straight line over its life."""
+        life = self.life_years or years
+        return (self.price if life < years else self.outlay) * (-years % life) / life
+
+    def present_cost(self, years: int, interest: float) -> float:
+        again = sum(self.price / (1 + interest) ** year for year in self.reinvestment_years(years))
+        upkeep = self.upkeep_per_year * present_value_factor(years, interest)
+        return float(self.outlay + again + upkeep - self.residual_value(years) / (1 + interest) ** years)
+
+
 def years_in(hours: float) -> float:
     """How many years a horizon stands for. Leap days do not make whole years longer."""
     years = hours / HOURS_PER_YEAR

@@ -132,5 +132,10 @@ class Plant(Instance):
 
         return self.with_sections(units=resized(self.spec.units), stores=resized(self.spec.stores))
 
+    def with_stores_refilled(self) -> Self:
+        """Each store ends no emptier than it began, so that its initial heat saves nothing."""
+        stores = {name: store.model_copy(update={"final": "initial"}) for name, store in self.spec.stores.items()}
+        return self.with_sections(stores=stores)
+
     def without_limits(self) -> Self:
         return self.with_sections(limits=Limits())

@@ -88,6 +88,13 @@ class Problem:
         rows = block.get_constraint(name).rows
         return self.held.rows[rows] if self.held else rows
 
+    def without_limits(self) -> Problem:
+        """With the rows of [limits] lifted."""
+        rows = self.rows_of(Block(self.stated), "limits")
+        upper = self.matrix.row_upper.copy()
+        upper[rows[rows >= 0]] = np.inf
+        return replace(self, plant=self.plant.without_limits(), matrix=replace(self.matrix, row_upper=upper))
+
     def reporting(self, control: Control) -> Control:
         return reporting_with_sign(control, self.sign)
 

@@ -7,11 +7,21 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from optmodel.economics import Asset
 from optmodel.inputs.money import CostCurve
 from optmodel.inputs.section import KeyFault, Section
 from optmodel.plant.components.component import Connected
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
+
+
+class Price(CostCurve):
+    """A cost of `fixed_cost + reference_cost * (size / reference_size)^exponent`. Building nothing costs nothing."""
+
+    fixed_cost: Amount = Field(0.0, description="The part that any size costs, such as a building or a connection.")
+
+    def cost(self, size: Any) -> Any:
+        return self.fixed_cost + super().cost(size)
 
 
 class OpenSize(Section):
@@ -50,9 +60,16 @@ class Purchase(Connected):
     size_key: ClassVar[str]
     size_unit: ClassVar[str]
 
-    investment: Amount | CostCurve | None = Field(
+    investment: Amount | Price | None = Field(
         None, description="What it costs to buy: a sum, or a curve over its size. Leave it out for what exists."
     )
+    upkeep_per_year: Amount | Price = Field(0.0, description="Fixed yearly upkeep: a sum, or a curve over its size.")
+    upkeep_share: float = Field(0.0, ge=0, le=1, description="Further yearly upkeep, as a share of the investment.")
+    life_years: int | None = Field(
+        None, ge=1, le=200, description="After this long it is bought again. By default `economics.years`."
+    )
+    grant: Amount = Field(0.0, description="A sum that others pay toward the first purchase, up to its price.")
+    grant_share: float = Field(0.0, ge=0, le=1, description="A further grant, as a share of the investment.")
 
     @property
     def size(self) -> float:
@@ -60,11 +77,13 @@ class Purchase(Connected):
 
     @property
     def price(self) -> float:
-        if self.size == 0:
-            return 0.0
-        return float(
-            self.investment.cost(self.size) if isinstance(self.investment, CostCurve) else self.investment or 0
-        )
+        return _cost_at(self.investment, self.size)
+
+    def asset_at(self, size: float, price: float | None = None) -> Asset:
+        """`price` is a catalogue's, in place of `investment`."""
+        price = _cost_at(self.investment, size) if price is None else price
+        upkeep = _cost_at(self.upkeep_per_year, size) + self.upkeep_share * price
+        return Asset(price, min(self.grant + self.grant_share * price, price), upkeep, self.life_years)
 
     @property
     @abstractmethod
@@ -74,3 +93,9 @@ class Purchase(Connected):
     @abstractmethod
     def resized(self, size: float) -> Self:
         """The same equipment in another size. At 0 it does nothing."""
+
+
+def _cost_at(cost: float | Price | None, size: float) -> float:
+    if size == 0:
+        return 0.0
+    return float(cost.cost(size) if isinstance(cost, Price) else cost or 0)

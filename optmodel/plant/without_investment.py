@@ -1,0 +1,72 @@
+"""The best schedule of a plant without its new equipment: what an investment is measured against."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optmodel.plant.instance import Plant
+from optmodel.plant.problem import Problem
+from optmodel.plant.schedule import Operation
+from optmodel.plant.solve import solve_problem
+from optmodel.solvers.control import Control
+from optmodel.solvers.outcome import Outcome
+
+_NOISE_MW = 1e-6
+
+
+@dataclass(frozen=True)
+class WithoutInvestment:
+    operation: Operation | None
+    outcome: Outcome
+    """Of the matrix that it was found in: the changed model's if it `keeps_changes`, and else the plant's own."""
+    keeps_limits: bool = False
+    keeps_changes: bool = False
+
+
+def run_without_investment(bare: Plant, changed: Problem | None, control: Control) -> WithoutInvestment:
+    """It keeps [limits], and a user's changes, where it can do so without leaving more load unmet.
+
+    `changed` is the user's model with the new equipment switched off. Where the plant cannot keep the limits, or the
+    changes, without that equipment, it runs without them: they are then what the investment is for.
+    """
+    plain = Problem.of(bare, None, control)
+    free = plain.without_limits()
+    has_more_to_solve = changed is not None or bool(bare.spec.limits)
+    found = solve_problem(free, control.within(control.seconds_left / 3) if has_more_to_solve else control)
+    if found.values is None and not found.infeasible and has_more_to_solve:
+        found = solve_problem(free, control, known=found)
+    if found.values is None:
+        return WithoutInvestment(None, found)
+    operation = free.operation(found.values)
+    for problem in _stricter(plain, changed):
+        if problem is plain and plain.matrix.admits(found.values):
+            return WithoutInvestment(operation, found, keeps_limits=True)
+        known = Outcome(found.method, bound=found.bound if problem is plain else -math.inf)
+        within = control.within(control.seconds_left / 2) if changed and bare.spec.limits else control
+        strict = solve_problem(_shedding_no_more(problem, operation), within, known=known)
+        if strict.values is not None:
+            keeps_limits = problem.plant.spec.limits == bare.spec.limits
+            return WithoutInvestment(problem.operation(strict.values), strict, keeps_limits, problem is not plain)
+    return WithoutInvestment(operation, found)
+
+
+def _stricter(plain: Problem, changed: Problem | None) -> Iterator[Problem]:
+    """The one that keeps most comes first."""
+    if changed:
+        yield changed
+        if plain.plant.spec.limits:
+            yield changed.without_limits()
+    yield plain
+
+
+def _shedding_no_more(problem: Problem, operation: Operation) -> Problem:
+    upper = problem.matrix.upper.copy()
+    for name in problem.plant.spec.demands:
+        if "unmet" in (block := problem.blocks[name]):
+            columns, unmet_mw = problem.columns_of(block, "unmet"), operation[name]["unmet"]
+            upper[columns] = np.clip(unmet_mw * (unmet_mw > _NOISE_MW), problem.matrix.lower[columns], upper[columns])
+    return replace(problem, matrix=replace(problem.matrix, upper=upper))
