@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 HOURS_PER_YEAR = 8760
@@ -44,9 +45,9 @@ class Asset:
         return (self.price if life < years else self.outlay) * (-years % life) / life
 
     def present_cost(self, years: int, interest: float) -> float:
-        again = sum(self.price / (1 + interest) ** year for year in self.reinvestment_years(years))
+        again = sum(self.price * (1 + interest) ** -year for year in self.reinvestment_years(years))
         upkeep = self.upkeep_per_year * present_value_factor(years, interest)
-        return float(self.outlay + again + upkeep - self.residual_value(years) / (1 + interest) ** years)
+        return float(self.outlay + again + upkeep - self.residual_value(years) * (1 + interest) ** -years)
 
 
 def years_in(hours: float) -> float:
@@ -67,16 +68,20 @@ def scaled_cost(size: Any, reference_size: float, reference_cost: float, exponen
     return reference_cost * (size / reference_size) ** exponent
 
 
-def npv(investment: float, savings: Sequence[Saving], years: float, interest: float) -> float:
-    return sum(s.annual * present_value_factor(years, interest, s.escalation) for s in savings) - investment
+def present_value(savings: Sequence[Saving], years: float, interest: float) -> float:
+    return sum(s.annual * present_value_factor(years, interest, s.escalation) for s in savings)
 
 
-def irr(investment: float, savings: Sequence[Saving], years: float) -> float | None:
+def npv(assets: Sequence[Asset], savings: Sequence[Saving], years: int, interest: float) -> float:
+    return present_value(savings, years, interest) - sum(asset.present_cost(years, interest) for asset in assets)
+
+
+def irr(assets: Sequence[Asset], savings: Sequence[Saving], years: int) -> float | None:
     """The interest above which the investment loses money. None if there is none."""
-    if investment <= 0:
+    if sum(asset.outlay for asset in assets) <= 0:
         return None
     falling_rates = [1.25**power - 1 for power in range(60, -14, -1)]
-    return _first_root(lambda rate: npv(investment, savings, years, rate), falling_rates)
+    return _first_root(lambda rate: npv(assets, savings, years, rate), falling_rates)
 
 
 def payback_years(investment: float, annual: float) -> float | None:
@@ -86,44 +91,75 @@ def payback_years(investment: float, annual: float) -> float | None:
     return investment / annual if annual > 0 else None
 
 
-def discounted_payback_years(investment: float, savings: Sequence[Saving], interest: float) -> float | None:
-    """When the NPV reaches zero, which may be after the plant's life. None stands for never."""
-    if investment == 0:
-        return payback_years(0, sum(saving.annual for saving in savings))
-    return _first_root(lambda years: npv(investment, savings, years, interest), range(_LONGEST_PAYBACK_YEARS))
+def discounted_payback_years(
+    assets: Sequence[Asset], savings: Sequence[Saving], years: int, interest: float
+) -> float | None:
+    """When the discounted cash flow, without any residual value, has made up for the outlay. None stands for never.
+
+    That may be after the `years` of the study, beyond which nothing is bought again.
+    """
+    outlay, net = sum(asset.outlay for asset in assets), [*savings, Saving(-_upkeep_per_year(assets))]
+    if outlay == 0:
+        return payback_years(0, sum(saving.annual for saving in net))
+    again = [(year, asset.price) for asset in assets for year in asset.reinvestment_years(years)]
+
+    def balance(elapsed: float) -> float:
+        paid = outlay + sum(price * (1 + interest) ** -year for year, price in again if year <= elapsed)
+        return present_value(net, elapsed, interest) - paid
+
+    return _first_root(balance, range(_LONGEST_PAYBACK_YEARS))
 
 
 def appraise(
-    causes: Mapping[str, Saving], investment: float, co2_t: float | None, years: int | None, interest: float
+    causes: Mapping[str, Saving], assets: Sequence[Asset], co2_t: float | None, years: int | None, interest: float
 ) -> dict[str, Any]:
-    """The `savings` of a summary, for any kind of study. What needs the plant's life is None without one."""
-    savings = list(causes.values())
-    annual = sum(saving.annual for saving in savings)
+    """The `savings` of a summary, for any kind of study. What needs the study's `years` is None without them."""
+    savings, by_cause = list(causes.values()), {cause: saving.annual for cause, saving in causes.items()}
+    if upkeep := _upkeep_per_year(assets):
+        by_cause["upkeep"] = by_cause.get("upkeep", 0) - upkeep
+    annual = sum(by_cause.values())
     return {
         "annual": annual,
-        "by_cause": {cause: saving.annual for cause, saving in causes.items()},
+        "by_cause": by_cause,
         "co2_t": co2_t,
-        "investment": investment,
-        "payback_years": payback_years(investment, annual),
-        "discounted_payback_years": years and discounted_payback_years(investment, savings, interest),
-        "npv": years and npv(investment, savings, years, interest),
-        "irr": years and irr(investment, savings, years),
-        "lifetime_gain": years and npv(investment, savings, years, 0),
+        "investment": sum(asset.price for asset in assets),
+        "grant": sum(asset.grant for asset in assets),
+        "upkeep_per_year": upkeep,
+        "reinvestment": years and sum(asset.price * len(asset.reinvestment_years(years)) for asset in assets),
+        "residual_value": years and sum(asset.residual_value(years) for asset in assets),
+        "payback_years": payback_years(sum(asset.outlay for asset in assets), annual),
+        "discounted_payback_years": years and discounted_payback_years(assets, savings, years, interest),
+        "npv": years and npv(assets, savings, years, interest),
+        "irr": years and irr(assets, savings, years),
+        "lifetime_gain": years and npv(assets, savings, years, 0),
         "years": years,
         "interest": years and interest,
     }
 
 
-def cash_flow(causes: Mapping[str, Saving], investment: float, years: int, interest: float) -> dict[str, Any]:
-    """The columns of a table with a row for the investment and one for each year."""
-    savings, elapsed = list(causes.values()), range(years + 1)
-    yearly = [sum(s.annual * (1 + s.escalation) ** year for s in savings) for year in range(years)]
+def cash_flow(causes: Mapping[str, Saving], assets: Sequence[Asset], years: int, interest: float) -> dict[str, Any]:
+    """The columns of a table with a row for the investment and one for each year. What is paid is negative."""
+    elapsed, nothing = range(years + 1), [0.0] * years
+    parts = {
+        "investment": [0.0 - sum(asset.price for asset in assets), *nothing],
+        "grant": [sum(asset.grant for asset in assets), *nothing],
+        "saving": [0.0, *(sum(s.annual * (1 + s.escalation) ** k for s in causes.values()) for k in range(years))],
+        "upkeep": [0.0, *[0.0 - _upkeep_per_year(assets)] * years],
+        "reinvestment": [0.0 - sum(a.price for a in assets if year in a.reinvestment_years(years)) for year in elapsed],
+        "residual_value": [*nothing, sum(asset.residual_value(years) for asset in assets)],
+    }
+    flows = [sum(row) for row in zip(*parts.values(), strict=True)]
     return {
         "year": list(elapsed),
-        "cash_flow": [-investment, *yearly],
-        "cumulative": [npv(investment, savings, year, 0) for year in elapsed],
-        "cumulative_discounted": [npv(investment, savings, year, interest) for year in elapsed],
+        "cash_flow": flows,
+        "cumulative": list(accumulate(flows)),
+        "cumulative_discounted": list(accumulate(flow * (1 + interest) ** -year for year, flow in enumerate(flows))),
+        **parts,
     }
+
+
+def _upkeep_per_year(assets: Sequence[Asset]) -> float:
+    return sum(asset.upkeep_per_year for asset in assets)
 
 
 def _first_root(function: Callable[[float], float], grid: Sequence[float]) -> float | None:

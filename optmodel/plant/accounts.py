@@ -15,11 +15,14 @@ from optmodel.plant.components.grid import GRID
 from optmodel.plant.instance import Plant
 
 _WOODY = re.compile("wood|chip|pellet|bark|sawdust", re.IGNORECASE)
+_NOT_WOODY = re.compile("straw|agr[io]|husk|peat", re.IGNORECASE)  # These come as pellets too.
+_NO_HEAT_MWH = 1e-4
 
 
 def share_name(renewable_fuels: Iterable[str | None]) -> str:
     """What to call the renewable share, given what each renewable source burns."""
-    return "wood share" if all(_WOODY.search(fuel or "") for fuel in renewable_fuels) else "renewable share"
+    is_wood = [fuel and _WOODY.search(fuel) and not _NOT_WOODY.search(fuel) for fuel in renewable_fuels]
+    return "wood share" if is_wood and all(is_wood) else "renewable share"
 
 
 class Accounts:
@@ -39,6 +42,25 @@ class Accounts:
     @property
     def heat_mwh(self) -> float:
         return float(self._total["heat_mwh"])
+
+    @property
+    def delivered_mwh(self) -> float | None:
+        """The heat that the demands got. None if that is too little to share a cost among."""
+        heat_mwh = float(self._total["demand_mwh"] - self._total["unmet_mwh"])
+        return heat_mwh if heat_mwh > _NO_HEAT_MWH else None
+
+    @property
+    def unmet_mwh(self) -> float:
+        """Of heat and of electricity."""
+        return sum(self._mwh(f"{name}.unmet_mw") for name in self._plant.spec.demands)
+
+    @property
+    def site_bill(self) -> float:
+        """What the demands for electricity would cost from the grid alone. It is no part of the cost of heat."""
+        plant, grid = self._plant, self._plant.spec.grid
+        if grid is None:
+            return 0.0
+        return float(plant.load_on_mw(ELECTRICITY) @ grid.prices_per_mwh(plant)[1] * plant.timeline.step_h)
 
     @property
     def renewable_share(self) -> float | None:
@@ -97,6 +119,7 @@ class Accounts:
                 **{key: total[key] for key in keys},
                 "renewable_share": self.renewable_share,
                 "starts": int(total["starts"]),
+                "heat_cost_per_mwh": self.delivered_mwh and (self.cost - self.site_bill) / self.delivered_mwh,
             },
             "costs": {cause: total[f"{cause}_cost"] for cause in _CAUSES},
             "demands": {name: self._demand(name) for name in spec.demands},
@@ -158,7 +181,7 @@ class Accounts:
         if not self._plant.spec.grid:
             return {}
         sums = {key: float(self._total[key]) for key in _ELECTRICITY}
-        return {"electricity": sums | {"co2_t": float(self._total["bought_co2_t"])}}
+        return {"electricity": sums | {"co2_t": float(self._total["bought_co2_t"]), "site_bill": self.site_bill}}
 
     def _store(self, name: str) -> dict[str, Any]:
         store = self._plant.spec.stores[name]

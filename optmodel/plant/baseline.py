@@ -18,17 +18,21 @@ from optmodel.wording import listed
 
 BEYOND_RULES = "The rules run one heat network of plain stores and of units that have only their heat to decide."
 
+BY_RULE = "by rule"
+
 _METER_NOISE = 0.01  # Below this share of its size, a measured boiler is off.
 _SUSPECT_IMBALANCE = 0.05
 
 
 @dataclass
 class Today:
-    """The cases to compare an answer with. The first is the baseline."""
+    """The cases to compare an answer with."""
 
-    cases: list[Case] = field(default_factory=list)
+    measured: Case | None = None
+    without: Case | None = None
+    """The plant without its new equipment, under its rule."""
     with_everything: Case | None = None
-    """The whole plant under its rule, where the rule can run it."""
+    """The whole plant under its rule."""
     rule: RuleRun | None = None
     notes: list[str] = field(default_factory=list)
     """Why a case is missing."""
@@ -41,6 +45,10 @@ def new_equipment(plant: Plant) -> list[str]:
     return [name for name, purchase in purchases.items() if purchase.investment is not None] or list(plant.stores)
 
 
+def without_new_equipment(plant: Plant) -> Plant:
+    return plant.resized(dict.fromkeys(new_equipment(plant), 0.0))
+
+
 def case_label(plant: Plant, built: bool, way: str) -> str:
     if not (new := new_equipment(plant)):
         return way.capitalize()
@@ -48,33 +56,30 @@ def case_label(plant: Plant, built: bool, way: str) -> str:
 
 
 def how_it_runs_today(plant: Plant, control: Control) -> Today:
-    today, way = Today(), "by rule"
+    today = Today()
     if plant.spec.baseline and (unknown := _beyond_heat_meters(plant)):
         today.warnings.append(
             f"[baseline] is not used: metered heat does not tell the fuel and electricity of {listed(unknown)}."
         )
     elif plant.spec.baseline:
-        today.cases.append(_measured(plant, today.warnings))
+        today.measured = _measured(plant, today.warnings)
     if not plant.is_simple:
-        if not today.cases:
-            today.notes.append("No saving is stated: the control rules that give the baseline cannot run this plant.")
         return today
     try:
-        if (new := new_equipment(plant)) and not plant.spec.baseline:
-            bare = plant.resized(dict.fromkeys(new, 0.0))
-            _add_rule_case(today, case_label(plant, False, way), bare, run_rule(bare, control))
+        if new_equipment(plant):
+            bare = without_new_equipment(plant)
+            today.without = _rule_case(today, case_label(plant, False, BY_RULE), bare, run_rule(bare, control))
         today.rule = run_rule(plant, control)
-        today.with_everything = _add_rule_case(today, case_label(plant, True, way), plant, today.rule)
+        today.with_everything = _rule_case(today, case_label(plant, True, BY_RULE), plant, today.rule)
     except OutOfTime:
         today.notes.append("The time ran out before the rule had been simulated.")
     return today
 
 
-def _add_rule_case(today: Today, label: str, plant: Plant, run: RuleRun) -> Case | None:
+def _rule_case(today: Today, label: str, plant: Plant, run: RuleRun) -> Case | None:
     """A rule knows nothing of limits over the horizon, so they are not held against it here."""
     case = run.operation and Case(label, plant.without_limits(), run.operation)
     if case and case.audit.passed:
-        today.cases.append(case)
         return case
     today.notes.append(f"{label}: left out, as {case.audit.violations[0] if case else run.failure + '.'}")
     return None
@@ -106,5 +111,5 @@ def _measured(plant: Plant, warnings: list[str]) -> Case:
             "compare unlike things. Check the units, and that [baseline] lists every boiler that ran."
         )
     demands = {name: d.model_copy(update={"unmet_price_per_mwh": None}) for name, d in plant.spec.demands.items()}
-    plant = plant.with_sections(units=_metered(plant), stores={}, demands=demands)
+    plant = plant.without_limits().with_sections(units=_metered(plant), stores={}, demands=demands)
     return Case("As measured", plant, with_grid(operation, plant))

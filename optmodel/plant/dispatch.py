@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from optmodel.economics import years_in
 from optmodel.errors import InputError
 from optmodel.plant.audit import audit_schedule
-from optmodel.plant.baseline import BEYOND_RULES, Today, case_label, how_it_runs_today, new_equipment
+from optmodel.plant.baseline import BEYOND_RULES, BY_RULE, Today, case_label, how_it_runs_today, without_new_equipment
+from optmodel.plant.comparison import Answer, compare, seconds_to_compare
+from optmodel.plant.controls import ByRule, Optimised, Rolling
 from optmodel.plant.foresight.rolling import DeadEnd
 from optmodel.plant.foresight.study import (
     ROLLING,
+    enter_share_of_saving,
     explain_dead_end,
     foresight_details,
+    rolled_values,
     run_rolling,
     with_perfect_foresight,
 )
@@ -25,13 +27,14 @@ from optmodel.plant.marginal import enter_marginal_prices
 from optmodel.plant.model import state_plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.replay import replay_tanks
-from optmodel.plant.rules.simulation import rule_details
-from optmodel.plant.savings import Case, enter_savings
+from optmodel.plant.rules.simulation import RuleRun, rule_details, run_rule
+from optmodel.plant.savings import Case
 from optmodel.plant.schema import DispatchSpec
 from optmodel.plant.solve import best_operation, solve_problem, with_cuts_as_caps
+from optmodel.plant.variants import may_spend_initial_heat
 from optmodel.result import Findings, relative_gap
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none
-from optmodel.solvers.outcome import Outcome, Vector
+from optmodel.solvers.outcome import Vector
 from optmodel.solvers.parallel import alongside
 
 if TYPE_CHECKING:
@@ -39,20 +42,13 @@ if TYPE_CHECKING:
 
 RULES = "rules"
 
-
-@dataclass(frozen=True)
-class _Answer:
-    case: Case
-    compared: list[Case]
-    """The cases that follow today's in the comparison."""
-    solved: tuple[Problem, Vector] | None = None
-    """The model and its solution, which a rule does without."""
+_BUILD_S = 180  # For what `build` has to solve, as it has no time limit.
 
 
 def build_dispatch(plant: Plant) -> pyo.ConcreteModel:
     from optmodel.solvers.algebra.held import hand_over
 
-    plant = _with_caps(plant, Control())
+    plant = _with_caps(plant, Control().within(_BUILD_S))
     model = hand_over(state_plant(plant, Control()))
     model._plant = plant
     return model
@@ -63,23 +59,38 @@ def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, c
         refuse_model_under_rules(model)
         refuse_plant_under_rules(plant)
     plant = _with_caps(plant, control) if model is None else model._plant
-    with alongside(lambda: how_it_runs_today(plant, control.quiet())) as pending:
+    spared_s = seconds_to_compare(plant, control)
+    search = control.within(control.seconds_left - spared_s)
+    with alongside(lambda: how_it_runs_today(plant.with_stores_refilled(), control.quiet())) as pending:
         if method == RULES:
-            findings, answer = _by_rule(plant, _optimised_for_reference(plant, control), pending.result(), control)
+            optimised = _optimised_for_reference(plant.with_stores_refilled(), control)
+            rule = run_rule(plant, control) if may_spend_initial_heat(plant) else pending.result().rule
+            findings, answer = _by_rule(plant, optimised, rule, control)
         elif method == ROLLING:
-            findings, answer = _by_rolling(Problem.of(plant, model, control), pending, control)
+            findings, answer = _by_rolling(Problem.of(plant, model, control), control)
         else:
-            findings, answer = _by_search(plant, model, method, control)
+            findings, answer = _by_search(plant, model, method, search, control)
+        was_cut_short = search.expired and method not in (RULES, ROLLING)
         today = pending.result()
+    if method != RULES:
+        rule = today.rule
     if method == "auto" and model is None and findings.status in ("feasible", "no_solution"):
         answer = _with_rule_if_cheaper(findings, plant, answer, today)
-    if answer:
-        answer.case.enter_in(findings)
-        _compare(findings, today, answer.case, answer.compared)
-        enter_indicators(plant, findings, next(iter(today.cases), None))
-        replay_tanks(plant, findings, control)
-        if _keys(plant).marginal_prices:
-            _add_marginal_prices(findings, answer, control)
+    if answer is None:
+        return findings
+    answer.case.enter_in(findings)
+    findings.details["rule"] = rule_details(plant, rule.thresholds_mw if rule else None)
+    baseline = compare(findings, answer, today, control, spared_s)
+    if answer.solved:  # The comparison may have left other values in a held model.
+        answer.solved[0].load(answer.solved[1])
+    if method == ROLLING:
+        enter_share_of_saving(findings)
+    enter_indicators(plant, findings, baseline)
+    replay_tanks(plant, findings, control)
+    if _keys(plant).marginal_prices:
+        _add_marginal_prices(findings, answer, control)
+    if was_cut_short and findings.status == "feasible" and not control.expired:
+        findings.warnings.append("The search used up its share of the time limit. This is the best that it had found.")
     return findings
 
 
@@ -94,7 +105,7 @@ def refuse_plant_under_rules(plant: Plant) -> None:
 
 
 def _with_caps(plant: Plant, control: Control) -> Plant:
-    return with_cuts_as_caps(plant, plant.resized(dict.fromkeys(new_equipment(plant), 0.0)), control)
+    return with_cuts_as_caps(plant, without_new_equipment(plant), control)
 
 
 def _keys(plant: Plant) -> DispatchSpec:
@@ -103,11 +114,14 @@ def _keys(plant: Plant) -> DispatchSpec:
 
 
 def _by_search(
-    plant: Plant, model: pyo.ConcreteModel | None, method: str, control: Control
-) -> tuple[Findings, _Answer | None]:
+    plant: Plant, model: pyo.ConcreteModel | None, method: str, search: Control, control: Control
+) -> tuple[Findings, Answer | None]:
+    """It leaves the time after `search` to the comparison, unless it has nothing to compare yet."""
     try:
         problem = Problem.of(plant, model, control)
-        outcome = solve_problem(problem, control, method)
+        outcome = solve_problem(problem, search, method)
+        if outcome.values is None and not outcome.infeasible and search.expired and not control.expired:
+            outcome = solve_problem(problem, control, method, known=outcome)
     except OutOfTime:
         return plant.findings("no_solution", method), None
     findings = plant.findings(outcome.status(control.gap), outcome.method)
@@ -117,11 +131,12 @@ def _by_search(
         findings.explanation = explain_infeasibility(plant, control) or blame_changes(problem)
     if outcome.values is None:
         return findings, None
-    case = _audited(findings, problem, outcome.values, "optimised", control)
-    return findings, _Answer(case, [case], (problem, outcome.values))
+    way = Optimised("milp" if method == "milp" else "auto")
+    case = _audited(findings, problem, outcome.values, way.label, control)
+    return findings, Answer(case, way, solved=(problem, outcome.values), bound=outcome.bound)
 
 
-def _by_rolling(problem: Problem, today: Future[Today], control: Control) -> tuple[Findings, _Answer | None]:
+def _by_rolling(problem: Problem, control: Control) -> tuple[Findings, Answer | None]:
     plant, foresight = problem.plant, _keys(problem.plant).foresight
     run = run_rolling(problem, foresight, control)
     best = with_perfect_foresight(problem, control)
@@ -132,18 +147,16 @@ def _by_rolling(problem: Problem, today: Future[Today], control: Control) -> tup
         else:
             findings.explanation = explain_dead_end(plant, foresight, run)
         return findings, None
-    values = problem.netted(Outcome(ROLLING, run.values[: len(problem.matrix.cost)])).values
-    assert values is not None
+    values, way = rolled_values(problem, run), Rolling(foresight)
     objective, perfect, gap = problem.matrix.objective(values), None, None
     if best.values is not None:  # The rolling schedule is open to perfect foresight too.
         perfect = _case(problem, best.values if best.objective < objective else values, "perfect foresight")
         gap = relative_gap(min(best.objective, objective), finite_or_none(best.bound))
     findings = plant.findings("feasible", ROLLING)
     findings.objective = problem.sign * objective
-    case = _audited(findings, problem, values, f"seeing {foresight.look_ahead_h:g} h ahead", control)
-    baseline = next(iter(today.result().cases), None)
-    findings.details["foresight"] = foresight_details(foresight, run, case, perfect, gap, baseline)
-    return findings, _Answer(case, [case, *filter(None, [perfect])], (problem, values))
+    case = _audited(findings, problem, values, way.label, control)
+    findings.details["foresight"] = foresight_details(foresight, run, case, perfect, gap)
+    return findings, Answer(case, way, perfect, (problem, values))
 
 
 def _case(problem: Problem, values: Vector, way: str) -> Case:
@@ -162,7 +175,7 @@ def _audited(findings: Findings, problem: Problem, values: Vector, way: str, con
     return case
 
 
-def _with_rule_if_cheaper(findings: Findings, plant: Plant, answer: _Answer | None, today: Today) -> _Answer | None:
+def _with_rule_if_cheaper(findings: Findings, plant: Plant, answer: Answer | None, today: Today) -> Answer | None:
     """A search that was cut short may have nothing as good as the rule."""
     if today.with_everything is None:
         return answer
@@ -171,22 +184,22 @@ def _with_rule_if_cheaper(findings: Findings, plant: Plant, answer: _Answer | No
         return answer
     findings.status, findings.method = "feasible", RULES
     findings.objective, findings.audit = ruled.accounts.cost, ruled.audit
-    return _Answer(ruled, answer.compared if answer else [])
+    return Answer(ruled, ByRule(), answer.case if answer else None)
 
 
-def _by_rule(plant: Plant, optimised: Case | None, today: Today, control: Control) -> tuple[Findings, _Answer | None]:
-    if today.rule is None:
+def _by_rule(
+    plant: Plant, optimised: Case | None, rule: RuleRun | None, control: Control
+) -> tuple[Findings, Answer | None]:
+    if rule is None:
         raise OutOfTime
     findings, limits = plant.findings("no_solution", RULES), plant.spec.limits
-    failed = f"No solution: the {plant.spec.rules.type} rule fails, as"
-    if today.rule.operation is None:
+    failed = f"No solution: the {rule_details(plant)['type'].replace('_', '-')} rule fails, as"
+    if rule.operation is None:
         if explanation := explain_if_proven(plant, control):
             findings.status = "infeasible"
-        findings.explanation = (
-            explanation or f"{failed} {today.rule.failure}. Optimising may find a way: drop --method."
-        )
+        findings.explanation = explanation or f"{failed} {rule.failure}. Optimising may find a way: drop --method."
         return findings, None
-    answer = Case(case_label(plant, True, "by rule"), plant, today.rule.operation)
+    answer = Case(case_label(plant, True, BY_RULE), plant, rule.operation)
     if missed := limits.missed_by(answer.accounts):
         findings.explanation = (
             f"{failed} it {missed[0]}. "
@@ -194,7 +207,7 @@ def _by_rule(plant: Plant, optimised: Case | None, today: Today, control: Contro
         )
         return findings, None
     findings.status, findings.objective, findings.audit = "feasible", answer.accounts.cost, answer.audit
-    return findings, _Answer(answer, [optimised] if optimised else [])
+    return findings, Answer(answer, ByRule(), optimised)
 
 
 def _optimised_for_reference(plant: Plant, control: Control) -> Case | None:
@@ -204,27 +217,10 @@ def _optimised_for_reference(plant: Plant, control: Control) -> Case | None:
     return case if case and case.audit.passed else None
 
 
-def _add_marginal_prices(findings: Findings, answer: _Answer, control: Control) -> None:
+def _add_marginal_prices(findings: Findings, answer: Answer, control: Control) -> None:
     if answer.solved:
         problem, values = answer.solved
     else:
         problem = Problem.of(answer.case.plant, None, Control())
         values = problem.values_of(answer.case.operation)
     enter_marginal_prices(findings, problem, values, control)
-
-
-def _compare(findings: Findings, today: Today, answer: Case, further: list[Case]) -> None:
-    plant = answer.plant
-    findings.warnings += today.warnings
-    findings.details["rule"] = rule_details(plant, today.rule.thresholds_mw if today.rule else None) | {
-        "notes": today.notes
-    }
-    if not today.cases:
-        return
-    baseline, ruled = today.cases[0], today.with_everything
-    investment = 0 if baseline is ruled else sum(plant.purchases[name].price for name in new_equipment(plant))
-    enter_savings(findings, [*today.cases, *further], answer, investment)
-    if ruled and not plant.spec.baseline:
-        years, savings = years_in(plant.timeline.hours), findings.details["savings"]
-        savings["from_equipment"] = (baseline.accounts.cost - ruled.accounts.cost) / years
-        savings["from_control"] = savings["annual"] - savings["from_equipment"]

@@ -26,7 +26,7 @@ class Limits(Section):
     """
 
     min_renewable_share: float = Field(
-        0.0, ge=0, le=1, description="The contractual wood share: 0.92 for 92 % of the heat produced."
+        0.0, ge=0, le=1, description="The least renewable share: 0.92 for 92 % of the heat produced."
     )
     max_co2_t: Cap | None = Field(None, description="The CO2 of all fuel burnt and all electricity bought.")
     max_fuel_mwh: dict[str, Cap] = Field({}, description="The use of a fuel, by its name.")

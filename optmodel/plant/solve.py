@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optmodel.errors import InputError
 from optmodel.plant.accounts import Accounts
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.schedule import Operation, schedule_table
+from optmodel.result import relative_gap
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.highs import solve_matrix
 from optmodel.solvers.multistage.solve import Request, solve_multistage
 from optmodel.solvers.outcome import Outcome
 
 _SHORT_HORIZON_STEPS = 200  # HiGHS closes the gap of such a plant in a moment.
+_CUT_GAP = 0.001  # A small share of the cost can be a large share of the fuel that is cut.
 _WINDOW_H, _LEAST_WINDOW_STEPS = 72, 48
 
 
@@ -55,18 +57,28 @@ def best_operation(plant: Plant, control: Control, thorough: bool = True) -> Sol
 
 
 def with_cuts_as_caps(plant: Plant, baseline: Plant, control: Control) -> Plant:
-    """`limits.fuel_cut` is measured against the best schedule of `baseline` without any limits."""
+    """`limits.fuel_cut` is measured against the best schedule of `baseline` without any limits.
+
+    Where that schedule is not proven best, the plant that is returned has a warning more.
+    """
     limits, baseline = plant.spec.limits, baseline.without_limits()
     if not limits.fuel_cut:
         return plant
     control.report("Running the baseline of the fuel cut")
-    operation = best_operation(baseline, control.quiet(control.seconds_left / 3), thorough=False).operation
-    if operation is None:
+    search = replace(control.quiet(control.seconds_left / 3), gap=min(control.gap, _CUT_GAP))
+    found = best_operation(baseline, search)
+    if found.operation is None:
         control.check()
         raise InputError(
             f"{plant.origin}: limits.fuel_cut has nothing to be measured against, as no schedule was found for the "
             "plant without its new equipment. Use limits.max_fuel_mwh."
         )
-    return plant.with_sections(
-        limits=limits.after_cuts(Accounts(baseline, schedule_table(baseline, operation)).fuel_mwh)
-    )
+    accounts = Accounts(baseline, schedule_table(baseline, found.operation))
+    if (gap := relative_gap(accounts.cost, found.bound) or 0) > search.gap + 1e-6:
+        proof = f"may cost {gap:.2%} more than the best" if math.isfinite(gap) else "is not proven best"
+        warning = (
+            f"limits.fuel_cut is measured against a schedule that {proof}, so the cap may be too loose or too tight. "
+            "Allow more time, or use limits.max_fuel_mwh."
+        )
+        plant = replace(plant, warnings=(*plant.warnings, warning))
+    return plant.with_sections(limits=limits.after_cuts(accounts.fuel_mwh))

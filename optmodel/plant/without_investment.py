@@ -25,37 +25,47 @@ class WithoutInvestment:
     """Of the matrix that it was found in: the changed model's if it `keeps_changes`, and else the plant's own."""
     keeps_limits: bool = False
     keeps_changes: bool = False
+    is_undecided: bool = False
+    """Whether it gave up the limits or the changes for lack of time, without proof that it cannot keep them."""
 
 
-def run_without_investment(bare: Plant, changed: Problem | None, control: Control) -> WithoutInvestment:
+def run_without_investment(
+    bare: Plant, changed: Problem | None, control: Control, method: str = "auto", answer: Operation | None = None
+) -> WithoutInvestment:
     """It keeps [limits], and a user's changes, where it can do so without leaving more load unmet.
 
     `changed` is the user's model with the new equipment switched off. Where the plant cannot keep the limits, or the
-    changes, without that equipment, it runs without them: they are then what the investment is for.
+    changes, without that equipment, it runs without them: they are then what the investment is for. For the changes
+    it may also leave unmet what the `answer` does, as that load is none of the investment's doing.
     """
     plain = Problem.of(bare, None, control)
     free = plain.without_limits()
     has_more_to_solve = changed is not None or bool(bare.spec.limits)
-    found = solve_problem(free, control.within(control.seconds_left / 3) if has_more_to_solve else control)
+    found = solve_problem(free, control.within(control.seconds_left / 3) if has_more_to_solve else control, method)
     if found.values is None and not found.infeasible and has_more_to_solve:
-        found = solve_problem(free, control, known=found)
+        found = solve_problem(free, control, method, known=found)
     if found.values is None:
         return WithoutInvestment(None, found)
-    operation = free.operation(found.values)
-    for problem in _stricter(plain, changed):
+    operation, is_undecided = free.operation(found.values), False
+    for problem in stricter_problems(plain, changed):
         if problem is plain and plain.matrix.admits(found.values):
-            return WithoutInvestment(operation, found, keeps_limits=True)
+            if has_more_to_solve and not found.is_settled(control.gap):  # It has had only a part of the time.
+                found = solve_problem(_shedding_no_more(plain, [operation]), control, method, known=found)
+            assert found.values is not None
+            return WithoutInvestment(plain.operation(found.values), found, True, False, is_undecided)
         known = Outcome(found.method, bound=found.bound if problem is plain else -math.inf)
         within = control.within(control.seconds_left / 2) if changed and bare.spec.limits else control
-        strict = solve_problem(_shedding_no_more(problem, operation), within, known=known)
+        allowed = [operation, answer] if answer and problem is not plain else [operation]
+        strict = solve_problem(_shedding_no_more(problem, allowed), within, method, known=known)
         if strict.values is not None:
-            keeps_limits = problem.plant.spec.limits == bare.spec.limits
-            return WithoutInvestment(problem.operation(strict.values), strict, keeps_limits, problem is not plain)
-    return WithoutInvestment(operation, found)
+            keeps = problem.plant.spec.limits == bare.spec.limits, problem is not plain
+            return WithoutInvestment(problem.operation(strict.values), strict, *keeps, is_undecided)
+        is_undecided |= not strict.infeasible
+    return WithoutInvestment(operation, found, is_undecided=is_undecided)
 
 
-def _stricter(plain: Problem, changed: Problem | None) -> Iterator[Problem]:
-    """The one that keeps most comes first."""
+def stricter_problems(plain: Problem, changed: Problem | None) -> Iterator[Problem]:
+    """Than the plant without limits and changes. The one that keeps most comes first."""
     if changed:
         yield changed
         if plain.plant.spec.limits:
@@ -63,10 +73,11 @@ def _stricter(plain: Problem, changed: Problem | None) -> Iterator[Problem]:
     yield plain
 
 
-def _shedding_no_more(problem: Problem, operation: Operation) -> Problem:
+def _shedding_no_more(problem: Problem, operations: list[Operation]) -> Problem:
     upper = problem.matrix.upper.copy()
     for name in problem.plant.spec.demands:
         if "unmet" in (block := problem.blocks[name]):
-            columns, unmet_mw = problem.columns_of(block, "unmet"), operation[name]["unmet"]
+            columns = problem.columns_of(block, "unmet")
+            unmet_mw = np.max([operation[name]["unmet"] for operation in operations], axis=0)
             upper[columns] = np.clip(unmet_mw * (unmet_mw > _NOISE_MW), problem.matrix.lower[columns], upper[columns])
     return replace(problem, matrix=replace(problem.matrix, upper=upper))

@@ -14,13 +14,16 @@ class Number:
     value: float | None
     decimals: int = 0
     percent: bool = False
+    nearest: int = 0
+    """If not 0, it reads as the nearest multiple of this."""
 
     def __str__(self) -> str:
         if self.value is None or not math.isfinite(self.value):
             return "–"
         if self.percent:
             return f"{100 * self.value:z,.{self.decimals}f}\N{NO-BREAK SPACE}%"
-        return f"{self.value:z,.{self.decimals}f}"
+        shown = round(self.value / self.nearest) * self.nearest if self.nearest else self.value
+        return f"{shown:z,.{self.decimals}f}"
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,13 @@ def decimals_for(largest: float) -> int:
 
 def amount(value: float) -> Number:
     return Number(value, decimals_for(value))
+
+
+def rounded_amount(value: float, doubt: float | None) -> Number:
+    """Without the digits below the first one that a gap of `doubt` puts in question. At least two are left."""
+    if not doubt or not math.isfinite(doubt) or min(doubt, abs(value) / 10) < 10:
+        return amount(value)
+    return Number(value, nearest=10 ** math.floor(math.log10(min(doubt, abs(value) / 10))))
 
 
 def numbers(values: Iterable[float | None], decimals: int = 0) -> list[Number]:

@@ -6,7 +6,7 @@ from optmodel.report.charts import Chart
 from optmodel.report.colours import BLUES, INK, NEUTRAL
 from optmodel.report.page import Block, Cell, KeyFigure, Table
 from optmodel.report.phrases import terms, titled
-from optmodel.report.quantities import Number, amount, decimals_for, share
+from optmodel.report.quantities import Number, amount, decimals_for, rounded_amount, share
 from optmodel.report.traces import bars, line
 from optmodel.result import Findings
 
@@ -25,27 +25,53 @@ def payback(years: float | None) -> Cell:
     return "never" if years is None or years != years else Number(years, 1)  # A table has NaN for None.
 
 
-def payback_sentence(findings: Findings) -> str:
+def is_appraised(findings: Findings) -> bool:
+    """Whether it is known what the investment earns."""
+    return findings.details["savings"].get("from_equipment", 0) is not None
+
+
+def doubt_of(findings: Findings, figure: str) -> float | None:
+    """How far the bounds leave `from_equipment` or `npv` open."""
     savings = findings.details["savings"]
-    if not savings["investment"]:
+    ends = savings.get(f"{figure}_range", ())
+    return max((abs(end - savings[figure]) for end in ends if end is not None), default=None)
+
+
+def yearly_amount(findings: Findings, saving: float) -> Number:
+    return rounded_amount(saving, doubt_of(findings, "from_equipment"))
+
+
+def payback_sentence(findings: Findings) -> str:
+    savings, currency = findings.details["savings"], findings.currency
+    if not savings["investment"] or not is_appraised(findings):
         return ""
     years, life = savings["payback_years"], savings["years"]
     verdict = "never pays back" if years is None else f"pays back in {payback(years)} years"
-    late = f", later than its life of {life} years" if years and life and years > life else ""
-    return f"The investment of {amount(savings['investment'])} {findings.currency} {verdict}{late}."
+    span = f"the {life} years studied" if savings.get("reinvestment") or savings.get("residual_value") else ""
+    late = f", later than {span or f'its life of {life} years'}" if years and life and years > life else ""
+    grant = f", less a grant of {amount(savings['grant'])} {currency}," if savings.get("grant") else ""
+    return f"The investment of {amount(savings['investment'])} {currency}{grant} {verdict}{late}."
 
 
 def savings_figures(findings: Findings) -> list[KeyFigure]:
     savings, currency = findings.details["savings"], findings.currency
-    figures = [KeyFigure("Saving", amount(savings["annual"]), f"{currency}/year", "at today's prices")]
-    if savings["investment"]:
-        years = savings["payback_years"]
-        figures += [
-            KeyFigure("Investment", amount(savings["investment"]), currency),
-            KeyFigure("Payback", payback(years), "" if years is None else "years", "without interest"),
+    equipment, control = savings.get("from_equipment"), savings.get("from_control")
+    parts = [("Saving", savings["annual"], "at today's prices")]
+    if equipment is not None and control and round(control, 2) and (savings["investment"] or round(equipment, 2)):
+        parts = [
+            ("Saving from equipment", equipment, "under the same control"),
+            ("Saving from control", control, "against the baseline"),
         ]
-    if savings["npv"] is not None:
-        figures.append(KeyFigure("NPV", amount(savings["npv"]), currency, terms(savings)))
+    figures = [KeyFigure(label, yearly_amount(findings, each), f"{currency}/year", note) for label, each, note in parts]
+    if savings["investment"]:
+        grant = f"before a grant of {amount(savings['grant'])}" if savings.get("grant") else ""
+        figures.append(KeyFigure("Investment", amount(savings["investment"]), currency, grant))
+    if savings["investment"] and is_appraised(findings):
+        years = savings["payback_years"]
+        figures.append(KeyFigure("Payback", payback(years), "" if years is None else "years", "without interest"))
+    if savings["npv"] is not None and (savings["npv"] or savings["investment"] or not control):
+        npv = rounded_amount(savings["npv"], doubt_of(findings, "npv"))
+        figures.append(KeyFigure("NPV", npv, currency, terms(savings)))
     return figures
 
 
@@ -54,7 +80,7 @@ def savings_blocks(findings: Findings) -> list[Block]:
     savings, blocks = findings.details["savings"], list[Block]()
     if savings["annual"]:
         blocks.append(_cause_table(findings))
-    if savings["investment"]:
+    if savings["investment"] and is_appraised(findings):
         blocks.append(_returns_table(findings))
         if "cash_flow" in findings.tables:
             blocks.append(_cash_flow_chart(findings))
@@ -73,10 +99,19 @@ def _cause_table(findings: Findings) -> Table:
 
 def _returns_table(findings: Findings) -> Table:
     savings, currency = findings.details["savings"], findings.currency
-    rows: list[list[Cell]] = [
-        [f"Investment ({currency})", amount(savings["investment"])],
-        ["Simple payback (years)", payback(savings["payback_years"])],
+    rows: list[list[Cell]] = [[f"Investment ({currency})", amount(savings["investment"])]]
+    rows += [
+        [label.format(currency), amount(savings[key])]
+        for key, label in (
+            ("grant", "Grant ({})"),
+            ("upkeep_per_year", "Upkeep ({}/year)"),
+            ("from_equipment", "What it earns, after any upkeep ({}/year)"),
+            ("reinvestment", "Bought again within the study ({})"),
+            ("residual_value", "Residual value at the end ({})"),
+        )
+        if savings.get(key)
     ]
+    rows.append(["Simple payback (years)", payback(savings["payback_years"])])
     if savings["years"] and savings["interest"]:  # Without interest, these repeat the payback and the NPV.
         rows += [
             ["Discounted payback (years)", payback(savings["discounted_payback_years"])],
@@ -87,8 +122,8 @@ def _returns_table(findings: Findings) -> Table:
             [f"Net present value {terms(savings)} ({currency})", amount(savings["npv"])],
             ["Internal rate of return", "none" if savings["irr"] is None else share(savings["irr"])],
         ]
-    if savings["co2_t"]:
-        rows.append(["CO₂ saved (t/year)", amount(savings["co2_t"])])
+    if co2_t := savings.get("co2_t_from_equipment", savings["co2_t"]):
+        rows.append(["CO₂ saved (t/year)", amount(co2_t)])
     return Table("The investment", ["Figure", "Value"], rows)
 
 

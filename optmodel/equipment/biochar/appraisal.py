@@ -81,8 +81,8 @@ def returns(site: Figures, scenario: CharScenario, terms: Economics, baseline: F
         "upkeep": 0 - site["upkeep"] * scenario.investment_factor,
     }
     earnings = sum(parts.values())
-    yearly = [economics.Saving(earnings)]
-    npv = economics.npv(investment, yearly, terms.years, terms.interest)
+    assets, yearly = [economics.Asset(investment)], [economics.Saving(earnings)]
+    npv = economics.npv(assets, yearly, terms.years, terms.interest)
 
     def char_price_for(wanted_npv: float | None, interest: float | None) -> float | None:
         if wanted_npv is None or interest is None or not site["char_mwh"]:
@@ -97,9 +97,9 @@ def returns(site: Figures, scenario: CharScenario, terms: Economics, baseline: F
         "cash_flow": npv / terms.present_value_factor(),
         "npv": npv,
         "npv_gain": npv - baseline["npv"] if baseline else None,
-        "irr": economics.irr(investment, yearly, terms.years),
+        "irr": economics.irr(assets, yearly, terms.years),
         "payback_years": economics.payback_years(investment, earnings),
-        "discounted_payback_years": economics.discounted_payback_years(investment, yearly, terms.interest),
+        "discounted_payback_years": economics.discounted_payback_years(assets, yearly, terms.years, terms.interest),
         "char_price_for_zero_npv": char_price_for(0, terms.interest),
         "char_price_for_baseline_npv": char_price_for(baseline["npv"], terms.interest) if baseline else None,
         "char_price_for_baseline_irr": char_price_for(0, baseline["irr"]) if baseline else None,

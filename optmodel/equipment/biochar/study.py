@@ -96,7 +96,8 @@ def _compare_with_baseline(findings: Findings, study: Biochar, choice: str) -> N
     columns = [*CAUSES, "investment"]
     added = (base.loc[choice, columns] - base.loc[CHP_ALONE, columns]).astype(float).to_dict()
     causes = {cause: economics.Saving(added[cause]) for cause in CAUSES}
+    assets = [economics.Asset(added["investment"])]
     findings.details["baseline"] = {"objective": float(base["npv"][CHP_ALONE]), "name": "The CHP plant alone"}
-    findings.details["savings"] = economics.appraise(causes, added["investment"], None, terms.years, terms.interest)
-    flows = economics.cash_flow(causes, added["investment"], terms.years, terms.interest)
+    findings.details["savings"] = economics.appraise(causes, assets, None, terms.years, terms.interest)
+    flows = economics.cash_flow(causes, assets, terms.years, terms.interest)
     findings.tables["cash_flow"] = pd.DataFrame(flows)

@@ -60,7 +60,8 @@ def _enter_retrofit(findings: Findings, today: Design, ladder: Sequence[Design])
         "existing_network": _table(site, today.rows(), NETWORK_COLUMNS),
     }
     if (terms := site.spec.economics) and answer.rating.investment:
-        flows = economics.cash_flow(_causes(today, answer), answer.rating.investment, terms.years, terms.interest)
+        assets = [economics.Asset(answer.rating.investment)]
+        flows = economics.cash_flow(_causes(today, answer), assets, terms.years, terms.interest)
         findings.tables["cash_flow"] = pd.DataFrame(flows)
 
 
@@ -129,7 +130,8 @@ def _savings(today: Design, design: Design) -> dict[str, Any]:
     saved_mwh = [(site.utilities[name], kw * hours / 1000) for name, kw in _saved_kw(today, design).items()]
     co2_t = sum(utility.co2_kg_per_mwh * mwh for utility, mwh in saved_mwh) / 1000
     years, interest = (terms.years, terms.interest) if terms else (None, 0.0)
-    savings = economics.appraise(_causes(today, design), design.rating.investment, co2_t, years, interest)
+    assets = [economics.Asset(design.rating.investment)]
+    savings = economics.appraise(_causes(today, design), assets, co2_t, years, interest)
     return savings | {"electricity_mwh": sum(utility.electricity_per_mwh * mwh for utility, mwh in saved_mwh)}
 
 

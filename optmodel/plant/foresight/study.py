@@ -11,9 +11,10 @@ from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.savings import Case
 from optmodel.plant.solve import solve_problem
+from optmodel.result import Findings
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import Job
-from optmodel.solvers.outcome import Outcome
+from optmodel.solvers.outcome import Outcome, Vector
 
 ROLLING = "rolling"
 
@@ -30,6 +31,12 @@ def run_rolling(problem: Problem, foresight: Foresight, control: Control) -> Rol
                 return news
             control.report(f"Planning {foresight.look_ahead_h:g} h ahead", done=news)
     raise OutOfTime
+
+
+def rolled_values(problem: Problem, run: RollingSchedule) -> Vector:
+    values = problem.netted(Outcome(ROLLING, run.values[: len(problem.matrix.cost)])).values
+    assert values is not None
+    return values
 
 
 def explain_dead_end(plant: Plant, foresight: Foresight, end: DeadEnd) -> str:
@@ -64,14 +71,10 @@ def foresight_details(
     answer: Case,
     perfect: Case | None,
     perfect_gap: float | None,
-    baseline: Case | None,
 ) -> dict[str, Any]:
     """The `foresight` of the summary."""
     timeline, cost = answer.plant.timeline, answer.accounts.cost
     perfect_cost = perfect.accounts.cost if perfect else None
-    share = None
-    if baseline and perfect_cost is not None and baseline.accounts.cost - perfect_cost > _NO_SAVING:
-        share = (baseline.accounts.cost - cost) / (baseline.accounts.cost - perfect_cost)
     return {
         "look_ahead_h": foresight.look_ahead_steps(timeline) * timeline.step_h,
         "replan_h": foresight.replan_steps(timeline) * timeline.step_h,
@@ -81,5 +84,13 @@ def foresight_details(
         "perfect_cost": perfect_cost,
         "perfect_gap": perfect_gap,
         "extra_cost": None if perfect_cost is None else cost - perfect_cost,
-        "share_of_saving": share,
+        "share_of_saving": None,
     }
+
+
+def enter_share_of_saving(findings: Findings) -> None:
+    """Call it once the baseline is in."""
+    foresight, baseline = findings.details["foresight"], findings.details.get("baseline")
+    if baseline and foresight["perfect_cost"] is not None:
+        most = baseline["objective"] - foresight["perfect_cost"]
+        foresight["share_of_saving"] = 1 - foresight["extra_cost"] / most if most > _NO_SAVING else None

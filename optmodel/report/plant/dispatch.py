@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from optmodel.report.page import KeyFigure, Page, Section
 from optmodel.report.phrases import custom_objective_sentence
-from optmodel.report.plant.comparison import saving_sentence, savings_section
+from optmodel.report.plant.comparison import rule_name, saving_sentence, savings_section
 from optmodel.report.plant.dispatch_charts import dispatch_chart, load_duration_chart, monthly_charts
 from optmodel.report.plant.dispatch_tables import (
     balance_table,
@@ -24,7 +24,7 @@ from optmodel.report.plant.foresight import foresight_section, foresight_sentenc
 from optmodel.report.plant.indicators import indicators_section
 from optmodel.report.plant.replay import replay_section, replay_sentence
 from optmodel.report.plant.site import NEGLIGIBLE_MWH, busy_buses, delivered_mwh, has_only_boilers, share_label
-from optmodel.report.quantities import Number, amount, share
+from optmodel.report.quantities import Number, amount, rounded_amount, share
 from optmodel.report.savings import payback_sentence, savings_figures
 from optmodel.report.verdict import is_proven
 from optmodel.result import Findings
@@ -62,13 +62,31 @@ def operation_sections(findings: Findings) -> list[Section]:
 
 def headline(findings: Findings) -> str:
     cost, currency = findings.details["totals"]["cost"], findings.currency
-    money = f"for {amount(cost)} {currency}" if cost >= 0 else f"and earns a net {amount(-cost)} {currency}"
+    money = f"{'for' if cost >= 0 else 'and earns a net'} {_cost(findings, abs(cost))} {currency}"
+    if _site_bill(findings):
+        money += ", with the site's own electricity"
     heat = f"{amount(delivered_mwh(findings))} MWh of heat"
     if findings.method == "rules":
-        return f"The {findings.details['rule']['type']} rule delivers {heat} {money}."
+        return f"The {rule_name(findings)} delivers {heat} {money}."
     if is_proven(findings) and not findings.details.get("custom_objective"):
         return f"The least-cost schedule delivers {heat} {money}."
     return f"This schedule delivers {heat} {money}."
+
+
+def _cost(findings: Findings, cost: float) -> Number:
+    is_its_gap = findings.kind == "dispatch" and not findings.details.get("custom_objective")
+    return rounded_amount(cost, findings.absolute_gap if is_its_gap else None)
+
+
+def _site_bill(findings: Findings) -> float:
+    return findings.details.get("electricity", {}).get("site_bill", 0.0)
+
+
+def levelised_figures(findings: Findings) -> list[KeyFigure]:
+    if findings.details.get("lcoh_per_mwh") is None:
+        return []
+    lcoh, unit = Number(findings.details["lcoh_per_mwh"], 2), f"{findings.currency}/MWh"
+    return [KeyFigure("Levelised cost of heat", lcoh, unit, "with investment and upkeep")]
 
 
 def lead(findings: Findings) -> str:
@@ -104,12 +122,14 @@ def scope(findings: Findings) -> str:
 def key_figures(findings: Findings) -> list[KeyFigure]:
     totals, currency = findings.details["totals"], findings.currency
     heat_mwh, grid = delivered_mwh(findings), findings.details.get("electricity", {})
-    cost_per_mwh = Number(totals["cost"] / heat_mwh if heat_mwh > NEGLIGIBLE_MWH else None, 2)
+    cost_per_mwh = Number((totals["cost"] - _site_bill(findings)) / heat_mwh if heat_mwh > NEGLIGIBLE_MWH else None, 2)
+    heat_note = "without the site's own electricity" if _site_bill(findings) else "per MWh delivered"
     cost_note = "net of electricity sold" if grid.get("sales") else "for the period"
     co2_note = f"from {amount(totals['fuel_mwh'])} MWh of fuel" + (" and the grid" if grid.get("co2_t") else "")
     figures = [
-        KeyFigure("Total cost", amount(totals["cost"]), currency, cost_note),
-        KeyFigure("Cost of heat", cost_per_mwh, f"{currency}/MWh", "per MWh delivered"),
+        KeyFigure("Total cost", _cost(findings, totals["cost"]), currency, cost_note),
+        KeyFigure("Cost of heat", cost_per_mwh, f"{currency}/MWh", heat_note),
+        *levelised_figures(findings),
         KeyFigure(share_label(findings), share(totals["renewable_share"]), note="of the heat produced"),
         KeyFigure("CO₂", amount(totals["co2_t"]), "t", co2_note),
         KeyFigure(
