@@ -21,7 +21,7 @@ from optmodel.solvers.outcome import Vector
 from optmodel.wording import listed
 
 _TIME_SHARE = 0.2
-_UNPRICED_S = 10.0  # For stores without an investment, on which no payback hangs.
+_UNPRICED_S = 20.0  # For stores without an investment, on which no payback hangs.
 _AMPLE_S = 60.0  # What a comparison may take beyond its share, where the search has left that much.
 _GRACE_S = 2.0
 _NOISE = 1e-6
@@ -49,7 +49,7 @@ def seconds_to_compare(plant: Plant, control: Control) -> float:
     if math.isinf(control.seconds_left) or not (new_equipment(plant) or may_spend_initial_heat(plant)):
         return 0.0
     seconds = _TIME_SHARE * control.seconds_left
-    return seconds if _needs_proof(plant) else min(seconds / 2, _UNPRICED_S)
+    return seconds if _needs_proof(plant) else min(seconds, _UNPRICED_S)
 
 
 def compare(findings: Findings, answer: Answer, today: Today, control: Control, seconds: float) -> Case | None:

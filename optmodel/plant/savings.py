@@ -42,6 +42,15 @@ class Case:
     def audit(self) -> Audit:
         return audit_schedule(self.plant, self.schedule, self.accounts.cost)
 
+    @cached_property
+    def transitions(self) -> pd.DataFrame:
+        """By month, the starts and stops of the units for which switching matters."""
+        monthly = self.accounts.monthly().set_index("month")
+        names = [name for name, unit in self.plant.producers.items() if unit.is_committable]
+        return pd.DataFrame(
+            {name: monthly[f"{name}.starts"] + monthly[f"{name}.stops"] for name in names}, monthly.index
+        )
+
     def sheds_more_than(self, other: Case) -> bool:
         return self.accounts.unmet_mwh > other.accounts.unmet_mwh * (1 + 1e-6) + _NOISE_MWH
 
@@ -155,17 +164,10 @@ def _figures(case: Case, baseline: Case) -> dict[str, Any]:
         "co2_t": accounts.co2_t,
         "renewable_share": share,
         "fossil_share": None if share is None else 1 - share,
-        "transitions": int(_monthly_transitions(case).to_numpy().sum()),
+        "transitions": int(case.transitions.to_numpy().sum()),
     }
 
 
-def _monthly_transitions(case: Case) -> pd.DataFrame:
-    """Starts and stops of the boilers for which switching matters."""
-    monthly = case.accounts.monthly().set_index("month")
-    names = [name for name, boiler in case.plant.producers.items() if boiler.is_committable]
-    return pd.DataFrame({name: monthly[f"{name}.starts"] + monthly[f"{name}.stops"] for name in names}, monthly.index)
-
-
 def _transitions(cases: list[Case]) -> pd.DataFrame:
-    tables = {case.label: _monthly_transitions(case).add_suffix(".transitions") for case in cases}
+    tables = {case.label: case.transitions.add_suffix(".transitions") for case in cases}
     return pd.concat(tables, names=["case"]).fillna(0).astype(int).reset_index()

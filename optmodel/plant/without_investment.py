@@ -39,29 +39,40 @@ def run_without_investment(
     it may also leave unmet what the `answer` does, as that load is none of the investment's doing.
     """
     plain = Problem.of(bare, None, control)
-    free = plain.without_limits()
-    has_more_to_solve = changed is not None or bool(bare.spec.limits)
-    found = solve_problem(free, control.within(control.seconds_left / 3) if has_more_to_solve else control, method)
-    if found.values is None and not found.infeasible and has_more_to_solve:
+    free, stricter = plain.without_limits(), list(stricter_problems(plain, changed))
+    if changed is None and not bare.spec.limits:
+        found = solve_problem(plain, control, method)
+        best = None if found.values is None else plain.operation(found.values)
+        return WithoutInvestment(best, found, keeps_limits=best is not None)
+    is_undecided = False
+    if all(demand.unmet_price_per_mwh is None for demand in bare.spec.demands.values()):
+        # No load can be shed, so a schedule that keeps everything needs no other to be measured by.
+        strictest = stricter.pop(0)
+        found = solve_problem(strictest, control.within(control.seconds_left * 2 / 3), method)
+        if found.values is not None:
+            return WithoutInvestment(strictest.operation(found.values), found, True, changed is not None)
+        is_undecided = not found.infeasible
+    found = solve_problem(free, control.within(control.seconds_left / 3) if stricter else control, method)
+    if found.values is None and not found.infeasible and stricter:
         found = solve_problem(free, control, method, known=found)
     if found.values is None:
         return WithoutInvestment(None, found)
-    operation, is_undecided = free.operation(found.values), False
-    for problem in stricter_problems(plain, changed):
-        if problem is plain and plain.matrix.admits(found.values):
-            if has_more_to_solve and not found.is_settled(control.gap):  # It has had only a part of the time.
-                found = solve_problem(_shedding_no_more(plain, [operation]), control, method, known=found)
-            assert found.values is not None
-            return WithoutInvestment(plain.operation(found.values), found, True, False, is_undecided)
+    operation = free.operation(found.values)
+    keeps_limits = plain.matrix.admits(found.values)
+    for problem in stricter:
         known = Outcome(found.method, bound=found.bound if problem is plain else -math.inf)
-        within = control.within(control.seconds_left / 2) if changed and bare.spec.limits else control
+        if problem is plain and keeps_limits:
+            if found.is_settled(control.gap):
+                break
+            known = found  # It has had only a part of the time.
+        within = control if problem is stricter[-1] else control.within(control.seconds_left / 2)
         allowed = [operation, answer] if answer and problem is not plain else [operation]
         strict = solve_problem(_shedding_no_more(problem, allowed), within, method, known=known)
         if strict.values is not None:
             keeps = problem.plant.spec.limits == bare.spec.limits, problem is not plain
             return WithoutInvestment(problem.operation(strict.values), strict, *keeps, is_undecided)
         is_undecided |= not strict.infeasible
-    return WithoutInvestment(operation, found, is_undecided=is_undecided)
+    return WithoutInvestment(operation, found, keeps_limits, False, is_undecided and bool(changed or not keeps_limits))
 
 
 def stricter_problems(plain: Problem, changed: Problem | None) -> Iterator[Problem]:

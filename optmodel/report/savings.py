@@ -115,7 +115,7 @@ def _returns_table(findings: Findings) -> Table:
     if savings["years"] and savings["interest"]:  # Without interest, these repeat the payback and the NPV.
         rows += [
             ["Discounted payback (years)", payback(savings["discounted_payback_years"])],
-            [f"Gain over its life, without interest ({currency})", amount(savings["lifetime_gain"])],
+            [f"Gain over {savings['years']} years, without interest ({currency})", amount(savings["lifetime_gain"])],
         ]
     if savings["years"]:
         rows += [

@@ -1,4 +1,4 @@
-"""The comparison with how a plant runs today, and the contractual wood share."""
+"""The comparison with how a plant runs today, and the contractual renewable share."""
 
 import pytest
 
@@ -13,12 +13,12 @@ TIMES_A_YEAR = 8760 / 4
 
 def test_the_saving_is_split_between_the_tank_and_its_control():
     result = solved(KEYS, {"series.load": [1, 2, 3, 7], "stores.tank.investment": 43_800})
-    assert result.tables["comparison"]["cost"].tolist() == pytest.approx([190, 170, 130])
+    assert result.tables["comparison"]["cost"].tolist() == pytest.approx([190, 170, 190, 130])
     savings = result.summary["savings"]
     assert result.summary["baseline"]["objective"] == pytest.approx(190)
     assert [
         savings[key] / TIMES_A_YEAR for key in ("annual", "from_equipment", "from_control", "co2_t")
-    ] == pytest.approx([60, 20, 40, 0.6])
+    ] == pytest.approx([60, 60, 0, 0.6])
     assert [savings["by_cause"][f"fuels.{fuel}"] / TIMES_A_YEAR for fuel in ("wood", "gas")] == pytest.approx([-30, 90])
     assert (savings["payback_years"], savings["npv"]) == (pytest.approx(1 / 3), None)
 
@@ -38,21 +38,29 @@ def test_a_measured_schedule_takes_the_place_of_the_rule():
     measured = {"series.w": [0, 0, 2.8, 5], "series.g": [1, 2.2, 0, 2], "baseline.wood.heat_mw": "w"}
     result = solved(KEYS, measured | {"baseline.gas.heat_mw": "g", "units.wood.start_cost": 7})
     assert result.summary["baseline"] == {"name": "As measured", "objective": pytest.approx(78 + 156 + 7)}
-    assert not result.warnings
-    assert "compare unlike things" in solved(KEYS, measured).warnings[-1]
+    assert result.warnings == ["The horizon of 4 h is scaled up to a year, as if it were typical."]
+    assert "compare unlike things" in " ".join(solved(KEYS, measured).warnings)
 
 
 def test_transitions_are_counted_for_each_case():
     result = solved(KEYS, {"series.load": [3, 1, 3, 3], "units.wood.start_cost": 1})
-    assert result.tables["transitions"]["wood.transitions"].tolist() == [3, 1, 1]
+    assert result.tables["transitions"]["wood.transitions"].tolist() == [3, 1, 3, 1]
 
 
-def test_a_plant_that_needs_its_tank_is_compared_with_the_rule_alone():
-    keys = plant([1, 3], {"min_mw": 2}, stores={"tank": tank(2, investment=5)})
+def test_a_plant_that_needs_its_tank_has_a_cost_of_heat_and_no_npv():
+    keys = plant([1, 3], {"min_mw": 2}, stores={"tank": tank(2, investment=8760)})
     del keys["units"]["gas"]
-    summary = solved(keys).summary
-    assert (summary["baseline"]["name"], summary["savings"]["investment"]) == ("With tank, by rule", 0)
+    result = solved(keys, {"economics": {"years": 1, "interest": 0}})
+    summary, savings = result.summary, result.summary["savings"]
+    assert (summary["baseline"]["name"], savings["npv"], savings["from_equipment"]) == (
+        "With tank, by rule",
+        None,
+        None,
+    )
+    assert summary["lcoh_per_mwh"] == pytest.approx(10 + 0.5)
     assert "Without tank, by rule: left out" in summary["rule"]["notes"][0]
+    assert "as the plant cannot meet its load without it" in " ".join(result.warnings)
+    assert "pays back" not in describe(result).lead
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])

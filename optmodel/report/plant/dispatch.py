@@ -64,7 +64,7 @@ def headline(findings: Findings) -> str:
     cost, currency = findings.details["totals"]["cost"], findings.currency
     money = f"{'for' if cost >= 0 else 'and earns a net'} {_cost(findings, abs(cost))} {currency}"
     if _site_bill(findings):
-        money += ", with the site's own electricity"
+        money += ", which includes the site's own electricity"
     heat = f"{amount(delivered_mwh(findings))} MWh of heat"
     if findings.method == "rules":
         return f"The {rule_name(findings)} delivers {heat} {money}."
