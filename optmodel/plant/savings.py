@@ -103,7 +103,8 @@ def enter_savings(
     if terms and without:
         flows = economics.cash_flow(_causes(without, answer), assets, terms.years, terms.interest)
         findings.tables["cash_flow"] = pd.DataFrame(flows)
-    findings.warnings += short_horizon_warnings(answer.plant)
+    if assets or round(savings["annual"], 2):
+        findings.warnings += short_horizon_warnings(answer.plant)
     if shedding := next((case for case in (without, baseline) if case and case.sheds_more_than(answer)), None):
         findings.warnings.append(
             f"{_causes(shedding, answer)['unmet'].annual:,.0f} {findings.currency} of the yearly saving is the price "

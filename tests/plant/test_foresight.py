@@ -42,7 +42,7 @@ def test_each_hour_of_foresight_stores_one_more_for_the_peak(look_ahead_h, gas_m
 def test_the_report_sets_it_beside_the_rule_and_perfect_foresight():
     result = rolled(seeing(peak_plant(), 3))
     ways = [case.split(", ")[1] for case in result.tables["comparison"]["case"]]
-    assert ways == ["by rule", "by rule", "seeing 3 h ahead", "perfect foresight"]
+    assert ways == ["by rule", "by rule", "seeing 3 h ahead", "seeing 3 h ahead", "perfect foresight"]
     assert "66.7" in foresight_sentence(result)
     assert foresight_section(result).blocks
     assert not foresight_section(solved(peak_plant())).blocks

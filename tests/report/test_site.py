@@ -58,9 +58,7 @@ def test_the_page_has_earnings_limits_and_no_false_words(site):
     page = dispatch.describe(site)
     assert "MWh of heat and earns a net" in page.headline
     assert "Renewable share" in [figure.label for figure in page.figures]
-    assert page.sections[1].blocks == [
-        "No saving is stated: the control rules that give the baseline cannot run this plant."
-    ]
+    assert page.sections[1].blocks[0].rows[0][0] == "Without tank, optimised"
     (row,) = dispatch_tables.limit_table(site).rows
     assert list(map(str, row)) == ["Fuel: wood (MWh), at most", "18.0", "18.0", "0.0"]
     assert "Wood share" not in render_html(site, page)
