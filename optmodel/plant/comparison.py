@@ -223,9 +223,10 @@ def _enter_range(findings: Findings, built: Rerun, without: Rerun) -> None:
     if less + more > max(_DOUBTFUL_SHARE * max(abs(earned), savings["investment"] / _TYPICAL_YEARS), noise):
         ends = [f"{word} {end:z,.0f}" for word, end in (("at least", low), ("at most", high)) if end is not None]
         proven = f"it is {listed(ends)} {findings.currency} a year" if ends else "there is no bound on it"
+        cure = "allow more time" if _needs_proof(plant) else "state an investment, which gets its proof more time"
         findings.warnings.append(
             f"The saving from {listed(new_equipment(plant))} is only loosely proven: {proven}. "
-            "Ask for a smaller gap, or allow more time."
+            f"Ask for a smaller gap, or {cure}."
         )
 
 

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from typing import Literal
 
 import pyomo.environ as pyo
 import pytest
@@ -83,6 +84,25 @@ def test_a_plant_that_no_rule_runs_is_compared_with_its_own_optimum():
     result = run(with_two_buses(peaky()))
     assert (earned(result), result.summary["savings"]["from_control"]) == (pytest.approx(60), None)
     assert result.summary["baseline"]["name"] == "Without tank, optimised"
+
+
+class Stove(optmodel.Unit):
+    """Up to 1 MW, at 20 a MWh."""
+
+    type: Literal["stove"]
+
+    def build(self, block, horizon):
+        block.heat = pyo.Var(horizon.steps, bounds=(0, 1))
+        block.extra_cost = pyo.Expression(horizon.steps, rule=lambda _, t: 20 * block.heat[t])
+
+
+@pytest.mark.parametrize("is_held", [False, True])
+def test_a_plant_with_a_user_s_own_unit_is_compared_too(is_held):
+    keys = peaky()
+    keys["units"]["stove"] = {"type": "stove"}
+    problem = optmodel.build(optmodel.load(keys)) if is_held else optmodel.load(keys)
+    assert earned(run(problem)) == pytest.approx(40)
+    assert not is_held or problem.units["stove"].heat[3].value == pytest.approx(0)
 
 
 def test_a_measured_baseline_earns_the_equipment_nothing_more():
