@@ -6,6 +6,8 @@ import optmodel
 from tests.plants import boiler, column, plant, random_plant, tank
 from tests.seeds import seeds
 
+BARE_TANK = {"type": "hot_water", "volume_m3": 50, "hot_c": 90, "cold_c": 50, "insulation_mm": 0}
+
 
 def ruled(keys, overrides=None):
     result = optmodel.solve(optmodel.load(keys, overrides), method="rules")
@@ -61,6 +63,43 @@ def test_a_rule_refills_the_tank_by_the_end():
     result = ruled(with_tank([2.5] * 6), {"stores.tank.initial_mwh": 2})
     assert min(levels := column(result, "tank.level_mwh")) < 1
     assert levels[-1] == 2
+
+
+@pytest.mark.parametrize("rule", ["sequential", "priority", "merit_order"])
+@pytest.mark.parametrize("initial_mwh", [0, 1])
+@pytest.mark.parametrize(
+    "vessel",
+    [
+        BARE_TANK,
+        {"type": "seasonal_tank", "hot_c": 90, "cold_c": 50, "wall_w_per_m2k": 28},
+        {"type": "steam_accumulator", "full_bar": 3, "empty_bar": 1, "wall_w_per_m2k": 5, "height_to_diameter": 50},
+    ],
+    ids=lambda vessel: vessel["type"],
+)
+def test_a_rule_makes_up_a_standing_loss_and_keeps_a_vessel_within_its_limits(rule, initial_mwh, vessel):
+    stores = {"tank": vessel | {"volume_m3": 50, "initial_mwh": initial_mwh}}
+    result = ruled(plant([4, 4, 9, 9, 9, 6], stores=stores, rules={"type": rule}))
+    assert max(column(result, "tank.discharge_mw")) > 0
+
+
+@pytest.mark.parametrize("rule", ["sequential", "merit_order"])
+def test_no_rule_runs_a_tank_that_cannot_be_kept_warm(rule):
+    water = BARE_TANK | {"max_charge_mw": 0.01}
+    result = optmodel.solve(optmodel.load(plant([1, 1], stores={"tank": water}, rules={"type": rule})), method="rules")
+    assert result.status == "infeasible"
+    assert "max_charge_mw" in result.explanation
+
+
+@pytest.mark.parametrize("rule", ["sequential", "priority", "merit_order"])
+def test_a_rule_holds_back_the_standing_loss_of_hours_that_take_all_boilers(rule):
+    result = ruled(plant([9, 15, 15], stores={"tank": BARE_TANK}, rules={"type": rule}))
+    assert column(result, "tank.charge_mw")[1:] == [0, 0]
+
+
+@pytest.mark.parametrize(("load_mw", "availability"), [(5, 1), (0, 0)])
+def test_a_standing_loss_that_no_boiler_can_make_up_is_named(load_mw, availability):
+    keys = plant([load_mw], units={"wood": boiler(availability=availability)}, stores={"tank": BARE_TANK})
+    assert 'also the standing loss of the store "tank"' in optmodel.solve(optmodel.load(keys)).explanation
 
 
 def test_tuning_finds_thresholds_that_fill_the_tank_before_the_peak():

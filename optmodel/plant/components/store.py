@@ -128,7 +128,7 @@ class Store(Purchase):
         """The decisions that give these levels."""
         hours, level_mwh = plant.timeline.step_h, np.clip(level_mwh, 0, self.full_mwh)
         kept_mwh = self.retention(hours) * np.append(self.initial_mwh, level_mwh[:-1])
-        return {"level": level_mwh, "net_charge": (level_mwh - kept_mwh) / hours}
+        return {"level": level_mwh, "net_charge": (level_mwh - kept_mwh) / hours + self.standing_loss_mw}
 
     def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {

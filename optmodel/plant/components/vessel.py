@@ -129,8 +129,6 @@ class HotWaterTank(Vessel):
 class _MillVessel(Vessel):
     """One whose wall is given by its U."""
 
-    is_plain = False
-
     height_to_diameter: float = Field(4.0, ge=0.01, le=100, description="Shape of the vessel.")
     wall_w_per_m2k: float = Field(0.25, ge=0, le=100, description="Heat-transfer coefficient of its insulated wall.")
     ambient_c: float = Field(7.0, ge=-60, le=60, description="Mean temperature around it.")

@@ -47,6 +47,7 @@ class SimulatedBoiler:
         self.initial = Running(boiler.initial_on, boiler.initial_mw, boiler.held_steps(timeline))
         self.is_slow = self.up_steps > 1 or self.fall_mw < self.max_mw
         """Whether it may be unable to stop at once."""
+        self.is_committable, self.start_cost = boiler.is_committable, boiler.start_cost
         self._has_ramps = min(self.rise_mw, self.fall_mw) < math.inf
         self._known_spans: dict[tuple[float, bool, int], Span] = {}
 
@@ -73,24 +74,40 @@ class SimulatedBoiler:
 
 
 class SimulatedStore:
-    def __init__(self, store: Store, plant: Plant, spare_mw: Vector) -> None:
-        """`spare_mw` is what the boilers can spare in each step, to refill the store by the end."""
+    def __init__(self, store: Store, plant: Plant, spare_mw: Vector, utmost_mw: Vector) -> None:
+        """`spare_mw` is what the boilers can spare to refill it by the end, and `utmost_mw` to keep it warm."""
         self.hours = plant.timeline.step_h
         self.capacity_mwh, self.retention = store.full_mwh, store.retention(self.hours)
         self.charge_mw = math.inf if store.max_charge_mw is None else store.max_charge_mw
-        self.discharge_mw = math.inf if store.max_discharge_mw is None else store.max_discharge_mw
-        self.initial_mwh = store.initial_mwh
+        self.discharge_mw = math.inf if store.discharge_limit_mw is None else store.discharge_limit_mw
+        self.standing_loss_mw = store.standing_loss_mw
+        self.initial_mwh, self.least_final_mwh = store.initial_mwh, store.least_final_mwh
         self.reserve_mwh = [0.0] * len(spare_mw)
-        reserve_mwh, refills_mwh = store.least_final_mwh, np.clip(spare_mw, 0, self.charge_mw) * self.hours
+        reserve_mwh = store.least_final_mwh
+        refills_mwh = (np.clip(spare_mw, 0, self.charge_mw) - self.standing_loss_mw) * self.hours
         for t in reversed(plant.timeline.steps):
             if reserve_mwh <= 0:
                 break
             self.reserve_mwh[t] = reserve_mwh
             kept_mwh = reserve_mwh - float(refills_mwh[t])
             reserve_mwh = min(kept_mwh / self.retention, store.least_final_mwh) if self.retention else 0.0
+        if self.standing_loss_mw and self.retention:
+            self._reserve_standing_loss(np.clip(utmost_mw, 0, self.charge_mw).tolist())
+
+    def _reserve_standing_loss(self, utmost_mw: list[float]) -> None:
+        """Hold back what it loses in the steps in which no boiler can make that up."""
+        reserve_mwh = 0.0
+        for t in reversed(range(len(utmost_mw))):
+            self.reserve_mwh[t] = max(self.reserve_mwh[t], reserve_mwh)
+            reserve_mwh += (self.standing_loss_mw - utmost_mw[t]) * self.hours
+            reserve_mwh = min(max(reserve_mwh / self.retention, 0.0), self.capacity_mwh)
+
+    def kept_mwh(self, level_mwh: float) -> float:
+        """The level after a step without any flow. Below zero, the plant must make it up."""
+        return level_mwh * self.retention - self.standing_loss_mw * self.hours
 
     def flows_mw(self, t: int, level_mwh: float) -> tuple[float, float]:
         """The least and the greatest net charge."""
-        kept_mwh = level_mwh * self.retention
+        kept_mwh = self.kept_mwh(level_mwh)
         most_mw = min((self.capacity_mwh - kept_mwh) / self.hours, self.charge_mw)
         return min(max((self.reserve_mwh[t] - kept_mwh) / self.hours, -self.discharge_mw), most_mw), most_mw

@@ -15,6 +15,9 @@ from optmodel.plant.accounts import Accounts
 from optmodel.plant.instance import Plant
 from optmodel.plant.rules.controller import Controller, Record, record_steps
 from optmodel.plant.rules.equipment import SimulatedBoiler, SimulatedStore
+from optmodel.plant.rules.fixed_order import FixedOrderController
+from optmodel.plant.rules.merit_order import MeritOrderController
+from optmodel.plant.rules.prices import outlook, prices_change_the_order
 from optmodel.plant.schedule import Operation, schedule_table, with_grid, without_noise
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import CORES, Job
@@ -33,6 +36,20 @@ class RuleRun:
     """Why there is no operation."""
 
 
+def rule_type(plant: Plant) -> str:
+    """The rule that runs: the one that `[rules]` names or implies, or else the one that suits the prices."""
+    rules = plant.spec.rules
+    if rules.type:
+        return rules.type
+    is_open = not rules.order and rules.thresholds_mw is None
+    return "merit_order" if is_open and prices_change_the_order(plant) else "sequential"
+
+
+def with_its_rule(plant: Plant) -> Plant:
+    """The plant with its rule named, so that its variants with other units or sizes run under the same one."""
+    return plant.with_sections(rules=plant.spec.rules.model_copy(update={"type": rule_type(plant)}))
+
+
 def run_rule(plant: Plant, control: Control) -> RuleRun:
     tuning = plant.spec.rules.thresholds_mw == "tuned" and plant.stores
     return _simulate(plant, tuned_thresholds_mw(plant, control) if tuning else _given_thresholds_mw(plant), control)
@@ -42,8 +59,8 @@ def rule_details(plant: Plant, thresholds_mw: Thresholds | None = None) -> dict[
     """The `rule` of the summary."""
     thresholds_mw = thresholds_mw or _given_thresholds_mw(plant)
     return {
-        "type": plant.spec.rules.type,
-        "order": _order(plant),
+        "type": (kind := rule_type(plant)),
+        "order": None if kind == "merit_order" else _order(plant),
         "thresholds_mw": thresholds_mw and list(thresholds_mw),
     }
 
@@ -52,7 +69,7 @@ def _given_thresholds_mw(plant: Plant) -> Thresholds | None:
     rules = plant.spec.rules
     if isinstance(rules.thresholds_mw, list):
         return rules.thresholds_mw[0], rules.thresholds_mw[1]
-    return _thresholds_mw(plant, _DEFAULT_SHARES) if rules.type == "sequential" else None
+    return _thresholds_mw(plant, _DEFAULT_SHARES) if rule_type(plant) == "sequential" else None
 
 
 def tuned_thresholds_mw(plant: Plant, control: Control) -> Thresholds:
@@ -113,20 +130,28 @@ def _base(plant: Plant) -> list[str]:
     return max(base, list(renewable), key=len)
 
 
+def _controller(plant: Plant, order: list[str], thresholds_mw: Thresholds | None) -> Controller:
+    by_merit = thresholds_mw is None and rule_type(plant) == "merit_order"
+    filling, nothing, specs = order if by_merit else _base(plant), plant.values(0), plant.spec.stores.values()
+
+    def spare_mw(names: list[str]) -> Vector:
+        available_mw = sum((plant.producers[name].available_mw(plant) for name in names), nothing)
+        return (available_mw - plant.load_mw) / max(len(specs), 1)
+
+    refill_mw = spare_mw(filling) / 2  # Half, as they may be slow to start.
+    boilers = [SimulatedBoiler(plant.producers[name], plant) for name in order]
+    stores = [SimulatedStore(store, plant, refill_mw, spare_mw(order)) for store in specs]
+    sheddable_mw = sum(_sheddable_mw(plant).values(), nothing).tolist()
+    shared = boilers, stores, plant.load_mw.tolist(), sheddable_mw, sum(_cooling_mw(plant).values())
+    if by_merit:
+        return MeritOrderController(*shared, outlook(plant, [plant.producers[name] for name in order], stores))
+    return FixedOrderController(*shared, len(filling), thresholds_mw)
+
+
 def _simulate(plant: Plant, thresholds_mw: Thresholds | None, control: Control) -> RuleRun:
     control.check()
-    order, base, nothing, stores = _order(plant), _base(plant), plant.values(0), plant.spec.stores.values()
-    base_mw = sum((plant.producers[name].available_mw(plant) for name in base), nothing)
-    spare_mw = (base_mw - plant.load_mw) / 2 / max(len(stores), 1)  # Half, as they may be slow to start.
-    controller = Controller(
-        boilers=[SimulatedBoiler(plant.producers[name], plant) for name in order],
-        base_count=len(base),
-        stores=[SimulatedStore(store, plant, spare_mw) for store in stores],
-        load_mw=plant.load_mw.tolist(),
-        sheddable_mw=sum(_sheddable_mw(plant).values(), nothing).tolist(),
-        cooling_mw=sum(_cooling_mw(plant).values()),
-        thresholds_mw=thresholds_mw,
-    )
+    order = _order(plant)
+    controller = _controller(plant, order, thresholds_mw)
     with Job[Record](record_steps, controller) as job:
         record = job.result(control)
     if (t := len(record.surplus_mw)) < len(plant.timeline):
