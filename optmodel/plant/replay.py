@@ -4,8 +4,9 @@ The schedule knows only a level. The replay runs the tank as an operator would w
 
 - The share that is not usable is a reserve of hot water under the level, so that a planned full tank is really
   full, and pushes its mixed zone out at the bottom.
-- A real tank loses more than planned, as its cold water loses heat too. The boilers make that up while the
-  schedule charges, or the reserve would drain away.
+- The trickle that makes up the standing loss enters at the top like any charge, and so renews the reserve.
+- The layers lose a little more or less than planned. Where the tank falls behind its level, the boilers make that
+  up while the schedule charges, or the reserve would drain away.
 - While the outlet is below the supply temperature, the boilers top it up.
 """
 

@@ -71,7 +71,8 @@ def test_a_shipped_tank_is_optimal_and_loses_the_same_heat_as_a_store(number, tm
     result = solved(optmodel.load(INSTANCES / f"labidi-tank-{number}.toml"), gap=0)
     assert result.warnings == []
     store = HotWaterTank(type="hot_water", **result.summary["store"])
-    assert -math.log1p(-store.hourly_loss) * store.full_mwh * 1000 == pytest.approx(result.summary["design"]["loss_kw"])
+    full_loss_mw = store.standing_loss_mw - math.log1p(-store.hourly_loss) * store.full_mwh
+    assert full_loss_mw * 1000 == pytest.approx(result.summary["design"]["loss_kw"])
     assert "prices of building are assumed" in result.write(tmp_path).read_text(encoding="utf-8")
 
 

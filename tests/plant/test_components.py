@@ -139,12 +139,13 @@ def test_a_full_tank_cannot_dump_heat(solved):
     assert column(result, "wood.on") == [0, 0]
 
 
-def test_a_hot_water_tank_has_the_capacity_and_loss_of_its_water_and_shell(solved):
-    # 983.2 kg/m³ and 125.4 kJ/kg; 189.3 m² at 0.3944 W/m²K and 50 K lose 3.733 kW of 6.85 MWh.
+@pytest.mark.parametrize(("initial_mwh", "above_air_k"), [(0, 20), (3.425, 35), (6.84, 50)])
+def test_a_hot_water_tank_has_the_capacity_and_loss_of_its_water_and_shell(solved, initial_mwh, above_air_k):
+    # 983.2 kg/m³ and 125.4 kJ/kg hold 6.85 MWh. Empty, half full and full, it loses through 189.3 m² at 0.3944 W/m²K.
     water = {"type": "hot_water", "volume_m3": 200, "hot_c": 60, "cold_c": 30, "insulation_mm": 100}
-    result = solved(plant([0], stores={"tank": water | {"initial_mwh": 6, "final": "free"}}))
+    result = solved(plant([0], stores={"tank": water | {"initial_mwh": initial_mwh, "final": "free"}}))
     assert result.summary["stores"]["tank"]["capacity_mwh"] == pytest.approx(6.85, rel=2e-3)
-    assert result.summary["stores"]["tank"]["lost_mwh"] == pytest.approx(6 * 3.733e-3 / 6.85, rel=3e-3)
+    assert result.summary["stores"]["tank"]["lost_mwh"] == pytest.approx(189.3 * 0.3944e-6 * above_air_k, rel=3e-3)
 
 
 def test_months_add_up_over_a_leap_year_and_beyond():

@@ -8,6 +8,7 @@ from pytest import approx
 
 import optmodel
 from optmodel.physics import tank
+from optmodel.plant.components.vessel import HotWaterTank
 from optmodel.plant.replay import replay_tanks
 from optmodel.report.page import Page, render_html
 from optmodel.report.plant.replay import replay_section, replay_sentence
@@ -31,12 +32,13 @@ def hot_water(**keys):
     } | keys
 
 
-def replayed(hourly_shares, step_minutes=60, control=None, time=None, **keys):
+def replayed(hourly_shares, step_minutes=60, control=None, time=None, planned_with=None, **keys):
     """The findings for a tank whose planned level moves by these shares of its capacity, hour by hour."""
     steps = len(hourly_shares) * 60 // step_minutes
     sections = {"stores": {"tank": hot_water(**keys)}} | ({"time": time} if time else {})
     instance = optmodel.load(plant(np.ones(steps), step_minutes=step_minutes, **sections))
     store, ends_h = instance.spec.stores["tank"], np.arange(1, steps + 1) * step_minutes / 60
+    store = store.model_copy(update=planned_with)
     moved_mwh = store.full_mwh * np.interp(ends_h, np.arange(len(hourly_shares) + 1), np.cumsum([0, *hourly_shares]))
     columns = store.columns(store.decisions_for(store.initial_mwh + moved_mwh, instance), instance)
     findings = instance.findings("optimal", "given")
@@ -86,14 +88,27 @@ def test_the_reserve_lies_under_the_initial_level():
     assert (row["at_55_c"], row["at_50_c"], row["at_45_c"]) == (105, 85, 65)
 
 
-def test_an_empty_tank_loses_heat_that_the_plan_does_not_know():
+def test_an_empty_tank_loses_the_heat_of_its_cold_zone():
     replay = summary([0] * 24)
     loss_w = tank.wall_w_per_m2k(100, 0.04) * 189.3 * (65 - 10)
-    assert (replay["planned_lost_mwh"], replay["lost_mwh"]) == (0, approx(24 * loss_w / 1e6, rel=0.02))
+    assert replay["planned_lost_mwh"] == approx(24 * loss_w / 1e6, rel=0.001)
+    assert replay["lost_mwh"] == approx(24 * loss_w / 1e6, rel=0.02)
+
+
+def test_a_large_and_mostly_empty_tank_loses_what_the_plan_books():
+    weekly_peak = [0.02] * 10 + [-0.02] * 10 + [0] * 148
+    replay = summary(weekly_peak * 12, volume_m3=5000, insulation_mm=50, usable_share=0.9)
+    assert replay["lost_mwh"] == approx(replay["planned_lost_mwh"], rel=0.05)
+    assert replay["delivers"] and replay["discharge_h"] == 120
+
+
+def test_the_trickle_against_the_standing_loss_keeps_a_reserve_hot():
+    replay = summary([0] * 720 + [0.01, -0.01], usable_share=0.5)
+    assert replay["delivers"] and replay["extra_heat_mwh"] < 0.05 * replay["planned_lost_mwh"]
 
 
 def test_boilers_make_up_the_unplanned_loss_so_that_the_reserve_lasts():
-    replay = summary(DAILY_CYCLE * 120, usable_share=0.85)
+    replay = summary(DAILY_CYCLE * 120, usable_share=0.85, planned_with={"insulation_mm": 130})
     unplanned_mwh = replay["lost_mwh"] - replay["planned_lost_mwh"]
     assert unplanned_mwh > 0.15 * CAPACITY_MWH and replay["delivers"]
     assert replay["extra_heat_mwh"] == approx(unplanned_mwh, rel=0.03)
@@ -139,15 +154,21 @@ def test_the_suggested_share_cures_a_solved_schedule():
 
 
 @pytest.mark.parametrize("cure", [{"insulation_mm": 300}, {"hot_c": 130}])
-def test_insulation_or_hotter_water_cures_a_reserve_that_has_cooled(cure):
-    a_month_idle = [0] * 720 + [0.01, -0.01]
-    findings = replayed(a_month_idle, usable_share=0.5)
+def test_insulation_or_hotter_water_cures_a_full_tank_that_has_cooled(cure):
+    def after_a_month_idle(**keys):
+        store = HotWaterTank(**hot_water(**keys))
+        levels_mwh = [store.full_mwh]
+        for _ in range(720):
+            levels_mwh.append(levels_mwh[-1] * store.retention(1) - store.standing_loss_mw)
+        return replayed([*np.diff(levels_mwh) / store.full_mwh, -0.01], initial_mwh=store.full_mwh, **keys)
+
+    findings = after_a_month_idle()
     replay = findings.details["replay"]["tank"]
     assert replay["cooled_mwh"] == replay["below_supply_mwh"] > 0 and replay["suggested_usable_share"] is None
     time_constant_h = CAPACITY_MWH * 1e6 / 40 / (tank.wall_w_per_m2k(100, 0.04) * 189.3)
     assert replay["keeps_supply_h"] == approx(time_constant_h * math.log(95 / 80), rel=1e-3)
     assert "add insulation_mm or raise hot_c" in prose(findings)
-    assert summary(a_month_idle, usable_share=0.5, **cure)["delivers"]
+    assert after_a_month_idle(**cure).details["replay"]["tank"]["delivers"]
 
 
 def test_a_long_horizon_has_daily_means_and_its_worst_week_in_full():

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from optmodel.plant.components.bus import ELECTRICITY
 from optmodel.plant.components.component import MOST_MW, Component
 from optmodel.plant.components.grid import GRID
-from optmodel.plant.infeasibility.elastic import NOTICEABLE_MW, Mismatch, least_mismatch
+from optmodel.plant.infeasibility.elastic import NOTICEABLE_MW, Mismatch, least_mismatch, standing_losses_mw
 from optmodel.plant.instance import Plant
 from optmodel.solvers.control import Control
 from optmodel.solvers.outcome import Vector
@@ -120,7 +120,11 @@ def _shortage(plant: Plant, bus: str, step: int) -> str:
     if not set(units) <= {*plant.producers, *plant.coolers}:
         return "the demand cannot be met"
     available_mw = sum(unit.available_mw(plant)[step] for name, unit in plant.producers.items() if name in units)
-    if plant.load_on_mw(bus)[step] <= available_mw:
+    spare_mw, losses_mw = available_mw - plant.load_on_mw(bus)[step], standing_losses_mw(plant, bus)
+    if 0 <= spare_mw < sum(losses_mw.values()):
+        warm = listed([f'the store "{name}"' for name in losses_mw])
+        return f"the units cannot meet the demand and also the standing loss of {warm}"
+    if spare_mw >= 0:
         return "the units cannot follow the demand"
     stores = [f'the store "{name}"' for name, store in plant.stores.items() if plant.bus_of(store) == bus]
     return f"demand exceeds {listed(['all units', *stores])}"

@@ -60,11 +60,18 @@ def least_mismatch(plant: Plant, control: Control) -> Mismatch:
     return Mismatch(plant.timeline.step_h, bound_mwh, short_mw, surplus_mw)
 
 
+def standing_losses_mw(plant: Plant, bus: str) -> dict[str, float]:
+    """Of the stores that the bus must keep warm."""
+    stores = {name: store for name, store in plant.stores.items() if (store.from_bus or plant.bus_of(store)) == bus}
+    return {name: store.standing_loss_mw for name, store in stores.items() if store.standing_loss_mw}
+
+
 def _loosen_balances(plant: Plant, model: Model) -> Expression:
-    """Only load can be short, so that a shortage shows where it is felt and not on a header upstream."""
+    """Only load and standing losses can be short, so that a shortage shows where it is felt and not upstream."""
     mismatches_mw = []
     for name, bus in Block(model).blocks("buses").items():
-        short, surplus = bus.variable("short", upper=plant.load_on_mw(name)), bus.variable("surplus")
+        needed_mw = plant.load_on_mw(name) + sum(standing_losses_mw(plant, name).values())
+        short, surplus = bus.variable("short", upper=needed_mw), bus.variable("surplus")
         bus.get_constraint("balance").add_to_body(short - surplus)
         mismatches_mw.append(short + surplus)
     return total(mismatches_mw).sum() * plant.timeline.step_h

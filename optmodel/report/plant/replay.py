@@ -104,7 +104,7 @@ def _discharge_table(name: str, replay: Summary) -> Table:
 def _heat_table(name: str, replay: Summary) -> Table:
     labels = {
         "planned_lost_mwh": "Loss in the schedule",
-        "lost_mwh": "Loss in layers, where cold water loses heat too",
+        "lost_mwh": "Loss in layers",
         "extra_heat_mwh": "Extra heat from boilers, not in the cost",
         "residual_mwh": "Error of the layers' energy balance",
     }
