@@ -48,7 +48,7 @@ def run_pass(
 
 
 def run_convex_pass(problem: Multistage, store: Store, prices: Vector, control: Control) -> ConvexPath | None:
-    relaxation = Relaxation(problem, [store], [], prices)
+    relaxation = Relaxation(problem, [store], [], prices, with_surcharge=False)
     return (
         convex_path(relaxation.stages, relaxation.levels, _HULL_NODES, control) if relaxation.is_well_scaled else None
     )

@@ -17,6 +17,7 @@ from optmodel.solvers.multistage.automaton import Automaton, letters_of
 from optmodel.solvers.multistage.dp.arrays import Stages
 from optmodel.solvers.multistage.dp.automata import side_by_side
 from optmodel.solvers.multistage.dp.store_sum import StoreSum
+from optmodel.solvers.multistage.dp.surcharge import Surcharge
 from optmodel.solvers.multistage.presolve import with_bounds_from, without_fixed
 from optmodel.solvers.multistage.problem import Multistage, row_spans
 from optmodel.solvers.multistage.stores import Store
@@ -28,7 +29,12 @@ _WIDEST_RANGE = 1e8
 
 class Relaxation:
     def __init__(
-        self, problem: Multistage, stores: Sequence[Store], automata: Sequence[Automaton], prices: Vector
+        self,
+        problem: Multistage,
+        stores: Sequence[Store],
+        automata: Sequence[Automaton],
+        prices: Vector,
+        with_surcharge: bool = True,
     ) -> None:
         self._problem, self._automata = problem, automata
         self._stores = StoreSum(problem.matrix, stores, problem.step_count)
@@ -44,6 +50,10 @@ class Relaxation:
         for store in stores:
             is_of_state[store.rows] = True
             prices[store.rows] *= len(stores) > 1
+        self._surcharge = Surcharge(problem, stores[0]) if len(stores) == 1 and with_surcharge else None
+        if self._surcharge:
+            is_of_state[self._surcharge.rows], prices[self._surcharge.rows] = True, 0
+            is_state[self._surcharge.columns] = True
         rows, part, bounded = self._rows_within_a_step(problem.near_rows[~is_of_state[problem.near_rows]], prices)
         of_stages, prices[rows] = prices[rows], 0
         self.stages, self._matrix = self._stages(bounded.priced(prices), part, of_stages)
@@ -51,6 +61,8 @@ class Relaxation:
 
         level = self._stores.columns[:, 0] if len(stores) == 1 else np.full(problem.step_count, -1)
         self.levels = self._stores.levels(self._matrix.cost, self._variables_of(level))
+        if self._surcharge:
+            self.levels = self._surcharge.added_to(self.levels, self._matrix)
         self.automata = side_by_side(automata, self._matrix, problem.step_count, self._variables_of)
         is_loose = ~is_state
         is_loose[self._column[self._is_own]] = False
@@ -71,6 +83,8 @@ class Relaxation:
             columns = automaton.columns
             values[columns[columns >= 0]] = letters_of(columns.shape[1])[own][columns >= 0]
         self._stores.share_out(path, matrix.cost, values)
+        if self._surcharge:
+            self._surcharge.fill(values, matrix)
         return np.clip(values.round(9), matrix.lower, matrix.upper) + 0.0
 
     def _rows_within_a_step(self, rows: Indices, prices: Vector) -> tuple[Indices, Matrix, Matrix]:
