@@ -18,7 +18,7 @@ from optmodel.studies.api import (
     solve_within,
 )
 from optmodel.studies.extension import extensions_from, problem_with
-from optmodel.studies.kinds import SEARCH_MODULES
+from optmodel.studies.kinds import FIRST_JOBS
 
 
 def solve(
@@ -43,8 +43,8 @@ def solve(
     folder = out or Path("results", file.stem)
     document, beside, origin = read_source(file)
     document = with_overrides(document, overrides_of(settings))
-    if method == "auto" and (module := SEARCH_MODULES.get(str(document.get("kind")))):
-        warm_up(module)
+    if method == "auto" and (first_jobs := FIRST_JOBS.get(str(document.get("kind")))):
+        warm_up(*first_jobs)
     with extensions_from(extend) as extensions:
         instance = load_document(document, beside, origin)
         from optmodel.report.files import check_writable, load_writers

@@ -27,10 +27,10 @@ from optmodel.plant.marginal import enter_marginal_prices
 from optmodel.plant.model import state_plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.replay import replay_tanks
-from optmodel.plant.rules.simulation import RuleRun, rule_details, run_rule
+from optmodel.plant.rules.simulation import RuleRun, rule_details, run_rule, with_its_rule
 from optmodel.plant.savings import Case
 from optmodel.plant.schema import DispatchSpec
-from optmodel.plant.solve import best_operation, solve_problem, with_cuts_as_caps
+from optmodel.plant.solve import QUICK, best_operation, solve_problem, with_cuts_as_caps
 from optmodel.plant.variants import may_spend_initial_heat
 from optmodel.result import Findings, relative_gap
 from optmodel.solvers.control import Control, OutOfTime, finite_or_none
@@ -58,7 +58,7 @@ def solve_dispatch(plant: Plant, model: pyo.ConcreteModel | None, method: str, c
     if method == RULES:
         refuse_model_under_rules(model)
         refuse_plant_under_rules(plant)
-    plant = _with_caps(plant, control) if model is None else model._plant
+    plant = with_its_rule(_with_caps(plant, control) if model is None else model._plant)
     spared_s = seconds_to_compare(plant, control)
     search = control.within(control.seconds_left - spared_s)
     with alongside(lambda: how_it_runs_today(plant.with_stores_refilled(), control.quiet())) as pending:
@@ -212,7 +212,7 @@ def _by_rule(
 
 def _optimised_for_reference(plant: Plant, control: Control) -> Case | None:
     control.report("Simulating the rule")
-    operation = best_operation(plant, control.quiet(control.seconds_left / 2), thorough=False).operation
+    operation = best_operation(plant, control.quiet(control.seconds_left / 2), QUICK).operation
     case = operation and Case(case_label(plant, True, "optimised"), plant, operation)
     return case if case and case.audit.passed else None
 

@@ -16,6 +16,11 @@ from optmodel.solvers.highs import solve_matrix
 from optmodel.solvers.multistage.solve import Request, solve_multistage
 from optmodel.solvers.outcome import Outcome
 
+QUICK = "quick"
+"""The default method, except that any solution will do once its quick parts are used up."""
+FIRST_BOUND = "first-bound"
+"""The same, except that it need not find a solution at all."""
+
 _SHORT_HORIZON_STEPS = 200  # HiGHS closes the gap of such a plant in a moment.
 _CUT_GAP = 0.001  # A small share of the cost can be a large share of the fuel that is cut.
 _WINDOW_H, _LEAST_WINDOW_STEPS = 72, 48
@@ -27,10 +32,7 @@ class Solved:
     bound: float = -math.inf
 
 
-def solve_problem(
-    problem: Problem, control: Control, method: str = "auto", thorough: bool = True, known: Outcome | None = None
-) -> Outcome:
-    """Unless `thorough`, any solution will do once the quick methods are used up."""
+def solve_problem(problem: Problem, control: Control, method: str = "auto", known: Outcome | None = None) -> Outcome:
     control, timeline = problem.reporting(control), problem.plant.timeline
     if method == "milp":
         return problem.netted(solve_matrix(problem.matrix, control, known))
@@ -40,19 +42,20 @@ def solve_problem(
         problem.families,
         max(timeline.steps_covering(_WINDOW_H), _LEAST_WINDOW_STEPS),
         known,
-        thorough or len(timeline) <= _SHORT_HORIZON_STEPS,
+        method not in (QUICK, FIRST_BOUND) or len(timeline) <= _SHORT_HORIZON_STEPS,
         by_programming=method != "windows",
+        wants_solution=method != FIRST_BOUND or len(timeline) <= _SHORT_HORIZON_STEPS,
     )
     return problem.netted(solve_multistage(request, control))
 
 
-def best_operation(plant: Plant, control: Control, thorough: bool = True) -> Solved:
+def best_operation(plant: Plant, control: Control, method: str = "auto") -> Solved:
     """A schedule and a bound, for a side calculation."""
     try:
         problem = Problem.of(plant, None, control)
     except OutOfTime:
         return Solved(None)
-    outcome = solve_problem(problem, control, thorough=thorough)
+    outcome = solve_problem(problem, control, method)
     return Solved(None if outcome.values is None else problem.operation(outcome.values), outcome.bound)
 
 

@@ -9,8 +9,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, TypeVar
 
 from optmodel.solvers.compile_time import COMPILE_TIME
+
+Found = TypeVar("Found")
 
 COMPILING = "Compiling the search, outside the time limit"
 
@@ -30,6 +33,13 @@ class OutOfTime(Exception):
     """The time ran out, or the user interrupted, in a stage that has no partial answer to give."""
 
 
+class Cluster(Protocol):
+    @property
+    def threads(self) -> int: ...
+
+    def call(self, function: Callable[..., Found], arguments: tuple[Any, ...], control: Control) -> Found: ...
+
+
 @dataclass(frozen=True)
 class Control:
     gap: float = 0.001
@@ -37,6 +47,7 @@ class Control:
     """On the clock of `time.monotonic`, which here stands still whenever Numba compiles."""
     listener: Callable[[Progress], None] | None = None
     interrupted: threading.Event = field(default_factory=threading.Event)
+    cluster: Cluster | None = None
     _compiled_before_s: float = field(default_factory=lambda: COMPILE_TIME.seconds, repr=False)
 
     @property
@@ -74,6 +85,10 @@ class Control:
         if self.seconds_left > seconds:
             return self
         return replace(self, deadline=self.now + seconds, interrupted=threading.Event())
+
+    def delegated(self, function: Callable[..., Found], *arguments: Any) -> Found:
+        """`function(*arguments, control)`, on the cluster if there is one."""
+        return self.cluster.call(function, arguments, self) if self.cluster else function(*arguments, self)
 
     def report(
         self,

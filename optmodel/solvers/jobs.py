@@ -51,21 +51,22 @@ class Pool:
     def forget(self) -> None:
         self._lock = threading.Lock()
         self._idle: list[Process] = []
-        self._warming: dict[str, Process] = {}
+        self._warming: list[tuple[str, Process]] = []
         self._has_run: WeakKeyDictionary[Process, set[str]] = WeakKeyDictionary()
 
-    def warm_up(self, module: str) -> None:
+    def warm_up(self, module: str, count: int) -> None:
         with self._lock:
-            has_run = (name for process in self._idle for name in self._has_run[process])
-            if module not in self._warming and not any(name.startswith(f"{module}:") for name in has_run):
-                self._warming[module] = self._new_process(module)
+            ready = [each for each in self._idle if any(name.startswith(f"{module}:") for name in self._has_run[each])]
+            ready += [process for name, process in self._warming if name == module]
+            self._warming += [(module, self._new_process(module)) for _ in range(count - len(ready))]
 
     def take(self, function: str) -> Process:
         """If possible, one that has run this function, and so has loaded its libraries."""
         with self._lock:
             self._idle.sort(key=lambda process: function in self._has_run[process])
-            if warm := self._warming.pop(function.partition(":")[0], None):
-                self._idle.append(warm)
+            for warm in [entry for entry in self._warming if entry[0] == function.partition(":")[0]][:1]:
+                self._warming.remove(warm)
+                self._idle.append(warm[1])
             while self._idle and self._idle[-1].poll() is not None:
                 _close(self._idle.pop())
             process = self._idle.pop() if self._idle else self._new_process()
@@ -81,7 +82,7 @@ class Pool:
             while self._idle:
                 _close(self._idle.pop())
             while self._warming:
-                _close(self._warming.popitem()[1])
+                _close(self._warming.pop()[1])
 
     def _new_process(self, *modules: str) -> Process:
         # Python itself ignores an entry that is not a string.
@@ -103,10 +104,10 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_POOL.forget)
 
 
-def warm_up(module: str) -> None:
-    """Import a module in a new process, kept for the first job that is a function of it. On one core, do nothing."""
+def warm_up(module: str, count: int = 1) -> None:
+    """Import a module in new processes, kept for the first jobs that are functions of it. On one core, do nothing."""
     if CORES > 1:
-        _POOL.warm_up(module)
+        _POOL.warm_up(module, min(count, CORES))
 
 
 class Job(Generic[Message]):

@@ -47,7 +47,8 @@ def _dispatch() -> Study:
 
 @cache
 def _sizing() -> Study:
-    from optmodel.plant.sizing.instance import SizingSpec, load_sizing
+    from optmodel.plant.sizing.keys import SizingSpec
+    from optmodel.plant.sizing.loading import load_sizing
     from optmodel.plant.sizing.study import build_sizing, solve_sizing
     from optmodel.report.plant.sizing import describe
 
@@ -149,5 +150,6 @@ KINDS: dict[str, Callable[[], Study]] = {
 }
 """Each entry imports its study when called, so that no kind pays for another's libraries."""
 
-SEARCH_MODULES = dict.fromkeys(["dispatch", "sizing"], "optmodel.solvers.multistage.search")
-"""The module of a kind's first job, which a process can import while the instance is still being read."""
+_PLANT_SEARCH = "optmodel.solvers.multistage.search"
+FIRST_JOBS = {"dispatch": (_PLANT_SEARCH, 1), "sizing": (_PLANT_SEARCH, 2)}
+"""The module of a kind's first jobs, and how many run at once. Processes can import it while the instance is read."""

@@ -12,8 +12,6 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from optmodel.studies.batch import cluster as cluster_module
-
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 GAS = "fuels.gas.price_per_mwh"
@@ -121,7 +119,7 @@ def test_a_benchmark_is_measured_on_the_worker(run, cluster):
 def test_an_address_without_a_scheduler_is_bad_input(run, cluster, monkeypatch):
     address = json.loads((cluster.folder / "scheduler.json").read_text())["address"]
     cluster.scheduler.kill()
-    monkeypatch.setattr(cluster_module, "_CONNECT_S", 1)
+    monkeypatch.setattr("optmodel.solvers.cluster._CONNECT_S", 1)
     done = run("sweep", "plant.toml", "--vary", f"{GAS}=30", "--scheduler", address)
     assert done.status == 2
     assert "Start one with `dask scheduler`" in done.err

@@ -26,7 +26,7 @@ def test_the_progress_line_gives_the_gap_as_an_amount_too(run):
 
 def test_only_the_search_of_a_plant_warms_up(run, monkeypatch):
     warmed = []
-    monkeypatch.setattr("optmodel.solvers.jobs.warm_up", warmed.append)
+    monkeypatch.setattr("optmodel.solvers.jobs.warm_up", lambda module, count: warmed.append(module))
     run("solve", "plant.toml", "--method", "milp")
     run("solve", "plant.toml", "--set", "kind=pinch")
     assert not warmed

@@ -61,13 +61,12 @@ def test_the_discharge_limit_grows_with_the_size(method):
     assert result.bound >= best - 1e-3
 
 
-def test_a_range_of_vessels_has_no_bound_and_no_single_model():
-    keys = sizing(accumulator({"choices": [50, 100]}, wall_w_per_m2k=0.3))
-    assert solve(keys).status == "optimal"
-    keys = sizing(accumulator({"min": 50, "max": 51}, wall_w_per_m2k=0.3))
-    assert solve(keys).bound is None
-    with pytest.raises(InputError, match="standing loss"):
-        optmodel.build(optmodel.load(keys))
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_range_of_vessels_is_bounded_by_no_less_than_its_catalogue_earns(method):
+    listed = solve(sizing(accumulator({"choices": [50, 75, 100, 150]}, wall_w_per_m2k=0.3)))
+    ranged = solve(sizing(accumulator({"min": 50, "max": 150}, wall_w_per_m2k=0.3)), method=method)
+    assert (listed.status, ranged.status) == ("optimal", "optimal")
+    assert ranged.bound >= listed.objective
 
 
 def test_a_model_holds_the_smallest_size():

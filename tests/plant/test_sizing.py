@@ -8,9 +8,8 @@ import pyomo.core as pyo
 import pytest
 
 import optmodel
-from optmodel.plant.sizing import study
 from optmodel.plant.sizing.audit import audit_sizing
-from optmodel.plant.sizing.trials import Runner
+from optmodel.plant.sizing.runner import Runner
 from optmodel.report.plant.sizing import describe
 from optmodel.solvers.control import Control, OutOfTime
 from tests.plants import boiler, plant, random_plant, solved, tank
@@ -86,11 +85,11 @@ def test_the_contract_forces_the_first_size_that_meets_it(method, status):
     assert result.objective < 0
 
 
-def test_a_contract_that_no_size_meets_and_a_plant_that_cannot_run_today():
+def test_a_contract_that_no_size_meets_and_a_load_that_none_does():
     result = optmodel.solve(optmodel.load(sizing(limits={"min_renewable_share": 0.95})))
     assert (result.status, "about 90.91%" in result.explanation) == ("infeasible", True)
-    result = optmodel.solve(optmodel.load(sizing(), {"units.gas.max_mw": 2}))
-    assert (result.status, "without the investment" in result.explanation) == ("infeasible", True)
+    result = optmodel.solve(optmodel.load(sizing(), {"units.gas.max_mw": 0.2}))
+    assert (result.status, "largest sizes allowed" in result.explanation) == ("infeasible", True)
 
 
 def test_under_the_rule_a_tank_that_it_never_fills_is_worth_nothing_until_tuned():
@@ -154,9 +153,9 @@ def test_the_audit_catches_a_wrong_npv_and_a_size_that_is_not_on_offer():
         (instance.at((size,)), solved(plant([2, 9], {"min_mw": 1}, stores={"tank": tank(size)})).tables["schedule"])
         for size in (3, 0)
     )
-    assert audit_sizing(instance, {"tank": 3}, bare, built, 3 * WORTH - 30_000).passed
-    assert "not the claimed" in audit_sizing(instance, {"tank": 3}, bare, built, 3 * WORTH).violations[0]
-    assert "not on offer" in audit_sizing(instance, {"tank": 4}, bare, built, 3 * WORTH).violations[0]
+    assert audit_sizing(instance, {"tank": 3}, [(bare, built)], 3 * WORTH - 30_000).passed
+    assert "not the claimed" in audit_sizing(instance, {"tank": 3}, [(bare, built)], 3 * WORTH).violations[0]
+    assert "not on offer" in audit_sizing(instance, {"tank": 4}, [(bare, built)], 3 * WORTH).violations[0]
 
 
 @pytest.mark.parametrize(
@@ -207,17 +206,17 @@ def test_a_scan_that_is_cut_short_has_seen_the_middle_of_the_range(monkeypatch):
 
     def run_three_times(*arguments, **options):
         if next(calls) >= 3:
-            arguments[0].control.interrupted.set()
+            arguments[2].interrupted.set()
             raise OutOfTime
-        return run(replace(arguments[0], control=Control()), *arguments[1:], **options)
+        return run(*arguments[:2], Control(), *arguments[3:], **options)
 
     monkeypatch.setattr(Runner, "run", run_three_times)
-    assert sized(sizing(), status="feasible").objective > 2 * WORTH
+    assert sized(sizing(rules={"thresholds_mw": [0, 0]}), method="rules", status="feasible").objective > 2 * WORTH
 
 
 def test_a_baseline_that_is_nearly_proven_can_still_spoil_a_small_npv(monkeypatch):
-    run_baseline = study._run_baseline
-    monkeypatch.setattr(study, "_run_baseline", lambda runner: replace(run_baseline(runner), bound=190 * 0.9992))
+    run = Runner.without_investment
+    monkeypatch.setattr(Runner, "without_investment", lambda *arguments: replace(run(*arguments), bound=190 * 0.9992))
     assert "may be too high" in sized(sizing({"choices": [3]}), status="feasible").warnings[-1]
 
 

@@ -61,10 +61,20 @@ class Boiler(Producer):
 
     def resized(self, size: float) -> Self:
         resized = super().resized(size)
-        return resized if size else resized.without_curve()
+        return resized if size else resized._with_efficiency(1.0)
 
-    def without_curve(self) -> Self:
-        return self.model_copy(update={"efficiency": 1.0, "part_load": None, "efficiency_map": None})
+    def loosened(self, smallest: float, optional: bool) -> Self:
+        """A curve gives way to its best efficiency. That eases it only while burning more costs more."""
+        loosened = super().loosened(smallest, optional)
+        if not self.has_curve or smallest == self.max_mw:
+            return loosened
+        points = (
+            self.efficiency_map.efficiencies if self.efficiency_map else [[p.efficiency for p in self.part_load or ()]]
+        )
+        return loosened._with_efficiency(max(map(max, points)))
+
+    def _with_efficiency(self, efficiency: float) -> Self:
+        return self.model_copy(update={"efficiency": efficiency, "part_load": None, "efficiency_map": None})
 
     @property
     def burns(self) -> str:

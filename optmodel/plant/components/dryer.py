@@ -12,9 +12,9 @@ from optmodel.physics import drying, wood
 from optmodel.plant.components.bus import Balance
 from optmodel.plant.components.component import Decisions
 from optmodel.plant.components.context import Context, Surroundings
-from optmodel.plant.components.purchase import SIZE
+from optmodel.plant.components.purchase import SIZE, SizeTerms
 from optmodel.plant.components.store import Store
-from optmodel.solvers.algebra import Block, Expression, total
+from optmodel.solvers.algebra import Block, total
 from optmodel.solvers.outcome import Vector
 
 
@@ -101,10 +101,9 @@ class BeltDryer(Store):
         block.constraint("fuel_flow", discharge <= self.boost * boilers_mw)
         self._add_final_level(block)
 
-    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
-        charge = block.get_variable("charge")
-        charge.upper[:] = math.inf if self.max_charge_mw is None else self.max_charge_mw
-        block.constraint("within_size", charge <= self.belt_mw / self.area_m2 * size)
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        block.constraint("within_size", block["charge"] <= self.belt_mw / self.area_m2 * terms.size)
+        self._hold_heat_only_if_built(block, plant, terms)
 
     def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {

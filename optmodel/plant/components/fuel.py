@@ -31,7 +31,7 @@ class Fuel(Chips):
     co2_kg_per_mwh: Annotated[float | str, Varies("co2_factor", 0)] = Field(0.0, description="CO2 that the fuel emits.")
     co2_price_per_t: Annotated[float | str, Varies("mass_price", 0)] = Field(0.0, description="Price paid on that CO2.")
     escalation: Rate = Field(0.0, description="Yearly rise of the price, for the NPV: 0.02 for 2 %.")
-    renewable: bool = Field(False, description="Whether heat from it counts toward the wood share.")
+    renewable: bool = Field(False, description="Whether heat from it counts toward the renewable share.")
 
     @model_validator(mode="after")
     def _check_price(self) -> Self:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault, suggestion
 from optmodel.physics.phase_change import MATERIALS
-from optmodel.plant.components.purchase import SIZE
+from optmodel.plant.components.context import Context
+from optmodel.plant.components.purchase import SIZE, SizeTerms
 from optmodel.plant.components.store import Store
-from optmodel.solvers.algebra import Block, Expression
+from optmodel.solvers.algebra import Block
 
 
 class PhaseChangeStore(Store):
@@ -54,11 +54,9 @@ class PhaseChangeStore(Store):
     def resized(self, size: float) -> Self:
         return super().resized(size).model_copy(update={"max_discharge_mw": self.discharge_mw_per_m3 * size})
 
-    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
-        super().follow_size(block, size, step_h)
-        net_charge = block.get_variable("net_charge")
-        net_charge.lower[:] = -math.inf
-        block.constraint("conduction", -net_charge <= self.discharge_mw_per_m3 * size)
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        super().follow_size(block, plant, terms)
+        block.constraint("conduction", -block["net_charge"] <= self.discharge_mw_per_m3 * terms.size)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

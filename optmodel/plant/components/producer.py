@@ -12,13 +12,15 @@ from pydantic import Field
 from optmodel.inputs.section import Section
 from optmodel.plant.components.bus import ELECTRICITY, Balance
 from optmodel.plant.components.commitment import CommittableUnit, add_commitment, add_ramps
-from optmodel.plant.components.component import Decisions
+from optmodel.plant.components.component import MOST_MW, Decisions
 from optmodel.plant.components.context import Context
+from optmodel.plant.components.purchase import SizeTerms
 from optmodel.plant.varying import EnergyPrice, Share
 from optmodel.solvers.algebra import Block, Expression
 from optmodel.solvers.outcome import Vector
 
 _IDLE_MW = 1e-6
+_EDGE = 1e-5  # A unit that can just give its minimum load runs, so the sizes that are out begin this far beyond.
 
 
 class Conversion(NamedTuple):
@@ -104,6 +106,56 @@ class Producer(CommittableUnit):
         cost_per_h = fuel_mw * self.fuel_cost_per_mwh(plant) + heat * plant.values(self.cost_per_mwh)
         start_costs = self.start_cost * block["start"] if self.start_cost else 0.0
         block.expression("cost", (cost_per_h * timeline.step_h + start_costs).sum())
+
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        """min_share * size * on[t] <= heat[t] <= availability[t] * size,    on[t] <= built"""
+        heat = block["heat"]
+        block.constraint("within_size", heat <= terms.size * plant.values(self.availability))
+        if self.min_share:
+            block.constraint("minimum_share", heat >= self.min_share * (terms.size - self.max_mw * (1 - block["on"])))
+        if self.is_committable:
+            block.constraint("only_if_built", block["on"] <= terms.built)
+        if self.constant:
+            self._let_size_decide_outages(block, plant, terms)
+
+    def _let_size_decide_outages(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        """A constant unit is out where it cannot give its minimum load, which may depend on its size."""
+        available_mw, most_mw = self.available_mw(plant), self.max_mw
+        small_runs, large_runs = (self.resized(size).available_mw(plant) > 0 for size in (terms.smallest, most_mw))
+        is_held, always_runs = available_mw > 0, small_runs & large_runs
+        if not (is_doubtful := is_held & ~always_runs).any():
+            return
+        out = block.binary("out", (is_doubtful & ~small_runs & ~large_runs).astype(float), is_doubtful.astype(float))
+        missing = block.variable("missing", upper=np.where(is_doubtful, most_mw, 0.0))
+        block.get_variable("level").upper[:] = available_mw[always_runs].min(initial=most_mw)
+        block.get_constraint("constant_output").add_to_body(missing[np.flatnonzero(is_held)])
+        block.constraint("missing_when_out", missing <= most_mw * out, where=is_doubtful)
+        block.constraint("idle_when_out", block["heat"] <= most_mw * (1 - out), where=is_doubtful)
+        if self.min_share:
+            too_large_mw = np.minimum(self.resized(MOST_MW)._fit_mw(plant) / self.min_share * (1 + _EDGE), most_mw)
+            block.constraint("out_if_too_large", terms.size >= out * too_large_mw, where=small_runs & ~large_runs)
+        else:
+            too_small_mw = self.min_mw / np.maximum(plant.values(self.availability), 1e-6) * (1 - _EDGE)
+            is_small = terms.size <= most_mw * (1 - out) + out * too_small_mw
+            block.constraint("out_if_too_small", is_small, where=large_runs & ~small_runs)
+
+    @property
+    def is_better_when_larger(self) -> bool:
+        return not (self.min_share or self.has_curve or (self.constant and self.min_mw))
+
+    def loosened(self, smallest: float, optional: bool) -> Self:
+        keys: dict[str, Any] = {"initial_h": None, "initial_mw": None} if optional and self.initial_on else {}
+        if self.min_share and smallest < self.max_mw:  # The load to which it starts follows its minimum.
+            keys |= {"min_mw": self.min_share * smallest, "ramp_up_mw_per_h": None, "ramp_down_mw_per_h": None}
+        return self.model_copy(update=keys)
+
+    def beyond_one_model(self, is_fixed: bool, optional: bool) -> str | None:
+        if optional and self.initial_on:
+            return "an initial state"
+        if self.has_curve and not is_fixed:
+            return "a part-load curve"
+        has_ramps = self.ramp_up_mw_per_h or self.ramp_down_mw_per_h
+        return "min_share with ramp limits" if self.min_share and has_ramps and not is_fixed else None
 
     def columns(self, decisions: Decisions, plant: Context) -> dict[str, Any]:
         on = decisions.get("on", decisions["heat"] > _IDLE_MW).astype(int)

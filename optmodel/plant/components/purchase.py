@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -11,6 +11,8 @@ from optmodel.economics import Asset
 from optmodel.inputs.money import CostCurve
 from optmodel.inputs.section import KeyFault, Section
 from optmodel.plant.components.component import Connected
+from optmodel.plant.components.context import Context
+from optmodel.solvers.algebra import Block, Expression
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 
@@ -56,9 +58,22 @@ SIZE = BeforeValidator(_refuse_open_size, json_schema_input_type=float | OpenSiz
 """Marks the key that holds a component's size."""
 
 
+class SizeTerms(NamedTuple):
+    """What stands for an open size in a model."""
+
+    size: Expression
+    surface: Expression
+    """size^(2/3), for equipment that `has_surface`."""
+    built: Expression
+    smallest: float
+    """Of the sizes above zero."""
+
+
 class Purchase(Connected):
     size_key: ClassVar[str]
     size_unit: ClassVar[str]
+    has_surface: ClassVar[bool] = False
+    """Whether its equations hold its surface, and so are not linear in its size."""
 
     investment: Amount | Price | None = Field(
         None, description="What it costs to buy: a sum, or a curve over its size. Leave it out for what exists."
@@ -93,6 +108,23 @@ class Purchase(Connected):
     @abstractmethod
     def resized(self, size: float) -> Self:
         """The same equipment in another size. At 0 it does nothing."""
+
+    @abstractmethod
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        """Let variables take the place of its size in the block, which was stated at the largest size."""
+
+    @property
+    def is_better_when_larger(self) -> bool:
+        """Whether any size can do all that a smaller one can."""
+        return not self.has_surface
+
+    def loosened(self, smallest: float, optional: bool) -> Self:
+        """With the keys eased that would keep it, at this size, from doing what any size from `smallest` up can."""
+        return self
+
+    def beyond_one_model(self, is_fixed: bool, optional: bool) -> str | None:
+        """What `loosened` and `follow_size` cannot state exactly."""
+        return None
 
 
 def _cost_at(cost: float | Price | None, size: float) -> float:

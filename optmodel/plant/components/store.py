@@ -13,13 +13,9 @@ from optmodel.inputs.section import KeyFault
 from optmodel.plant.components.bus import Balance
 from optmodel.plant.components.component import MOST_MW, Decisions
 from optmodel.plant.components.context import Context, Surroundings
-from optmodel.plant.components.purchase import SIZE, Purchase
-from optmodel.solvers.algebra import Block, Expression
+from optmodel.plant.components.purchase import SIZE, Purchase, SizeTerms
+from optmodel.solvers.algebra import Block
 from optmodel.solvers.outcome import Vector
-
-
-def negated(limit_mw: float | None) -> float:
-    return -math.inf if limit_mw is None else -limit_mw
 
 
 class Store(Purchase):
@@ -33,8 +29,6 @@ class Store(Purchase):
 
     is_plain: ClassVar[bool] = True
     """Whether these equations are all there is to it, so that the rules can run it."""
-    is_linear_in_size: ClassVar[bool] = True
-    """Whether its capacity and rates grow in proportion to its size, and its share of loss stays the same."""
 
     from_bus: str | None = Field(None, description="The bus that charges it. By default the one that it feeds.")
     max_charge_mw: float | None = Field(None, ge=0, le=MOST_MW, description="Fastest charging. By default no limit.")
@@ -91,7 +85,8 @@ class Store(Purchase):
     def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
         hours = plant.timeline.step_h
         level = block.variable("level", upper=self.full_mwh)
-        net_charge = block.variable("net_charge", negated(self.discharge_limit_mw), self.max_charge_mw)
+        most_out_mw = self.discharge_limit_mw
+        net_charge = block.variable("net_charge", most_out_mw and -most_out_mw, self.max_charge_mw)
         block.expression("cost", 0.0)
         if self.from_bus in (None, plant.bus_of(self)):
             balance.draw(plant.bus_of(self), net_charge)
@@ -118,11 +113,17 @@ class Store(Purchase):
         block.constraint("way_in", charge <= most_in_mw * charging)
         block.constraint("way_out", discharge <= most_out_mw * (1 - charging))
 
-    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
-        """Let a variable take the place of its size in the block. What is not linear in it is exact at its own size."""
-        level = block.get_variable("level")
-        level.upper[:] = math.inf
-        block.constraint("within_size", level <= self.full_mwh / self.size * size)
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        block.constraint("within_size", block["level"] <= self.full_mwh / self.size * terms.size)
+        self._hold_heat_only_if_built(block, plant, terms)
+
+    def _hold_heat_only_if_built(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        missing_mwh, is_first = self.initial_mwh * (1 - terms.built), np.arange(len(plant.timeline)) == 0
+        block.get_constraint("energy_balance").add_to_body(
+            missing_mwh * (is_first * self.retention(plant.timeline.step_h))
+        )
+        if self.least_final_mwh:
+            block.get_constraint("final_level").add_to_body(missing_mwh)
 
     def decisions_for(self, level_mwh: Vector, plant: Context) -> Decisions:
         """The decisions that give these levels."""

@@ -6,14 +6,15 @@ import math
 from abc import abstractmethod
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault
 from optmodel.physics import steam, tank
-from optmodel.plant.components.context import Surroundings
-from optmodel.plant.components.purchase import SIZE
-from optmodel.plant.components.store import Store, negated
+from optmodel.plant.components.context import Context, Surroundings
+from optmodel.plant.components.purchase import SIZE, SizeTerms
+from optmodel.plant.components.store import Store
 from optmodel.solvers.algebra import Block, Expression
 
 Pressure = Annotated[float, Field(ge=steam.LOWEST_BAR, le=steam.HIGHEST_BAR)]
@@ -27,7 +28,7 @@ class Vessel(Store):
     The part that does not depend on the level is the standing loss, which the plant must make up.
     """
 
-    is_linear_in_size = False
+    has_surface = True
     size_key = "volume_m3"
     size_unit = "m³"
 
@@ -62,14 +63,18 @@ class Vessel(Store):
         empty_c, full_c = self.empty_and_full_c
         return self.volume_m3 and -math.expm1(-self.wall_mw_per_k * (full_c - empty_c) / self.full_mwh)
 
-    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
-        super().follow_size(block, size, step_h)
-        further_mwh = self.standing_loss_mw * step_h * (self._area_ratio(size) - 1)
-        block.get_constraint("energy_balance").add_to_body(further_mwh)
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        """A smaller vessel loses a larger share of its level. `extra_loss` leaves room for that, but asks for none."""
+        super().follow_size(block, plant, terms)
+        hours, balance = plant.timeline.step_h, block.get_constraint("energy_balance")
+        balance.add_to_body(self.standing_loss_mw * hours * (self._surface_share(terms) - 1))
+        sizes = np.geomspace(terms.smallest, self.size, 50).tolist()
+        shares = [self.retention(hours) - self.resized(size).retention(hours) for size in sizes[:-1]]
+        if (most_mwh := max(np.multiply(shares, sizes[1:])) * self.full_mwh / self.size) > 1e-12:
+            balance.add_to_body(block.variable("extra_loss", upper=most_mwh))
 
-    def _area_ratio(self, size: Expression) -> Expression:
-        """The tangent of (size / volume)^(2/3)."""
-        return (1 + 2 * size / self.volume_m3) / 3
+    def _surface_share(self, terms: SizeTerms) -> Expression:
+        return terms.surface / self.volume_m3 ** (2 / 3)
 
 
 class HotWaterTank(Vessel):
@@ -179,11 +184,9 @@ class SteamAccumulator(_MillVessel):
             return f'empty_bar ({self.empty_bar:g}) is below the {sink_bar:g} bar of "{bus}", which it feeds. Raise it.'
         return super().misfit(spec)
 
-    def follow_size(self, block: Block, size: Expression, step_h: float) -> None:
-        super().follow_size(block, size, step_h)
-        net_charge = block.get_variable("net_charge")
-        net_charge.lower[:] = negated(self.max_discharge_mw)
-        block.constraint("dry_steam", -net_charge <= self.dry_steam_mw * self._area_ratio(size))
+    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
+        super().follow_size(block, plant, terms)
+        block.constraint("dry_steam", -block["net_charge"] <= self.dry_steam_mw * self._surface_share(terms))
 
     @model_validator(mode="after")
     def _check(self) -> Self:

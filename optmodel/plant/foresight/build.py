@@ -70,7 +70,7 @@ def _terminal_levels(problem: Problem) -> Iterator[TerminalLevel]:
 def _budgets(problem: Problem, stages: Multistage, is_coupling: Mask, foresight: Foresight) -> Iterator[Budget]:
     """One for each side of a coupling constraint that is summed over more steps than a plan sees.
 
-    Fuel, CO2 and the wood share keep pace with the demand for heat; starts and a user's sums with the calendar.
+    Fuel, CO2 and the renewable share keep pace with the demand for heat; starts and a user's sums with the calendar.
     """
     matrix, first, last, timeline = problem.matrix, stages.first, stages.last, problem.plant.timeline
     by_demand = {row for key, row in _limit_rows(problem).items() if not key.startswith("max_starts.")}

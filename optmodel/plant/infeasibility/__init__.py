@@ -15,7 +15,7 @@ from optmodel.plant.infeasibility.elastic import least_mismatch
 from optmodel.plant.infeasibility.reach import explain_limits
 from optmodel.plant.instance import Plant
 from optmodel.plant.problem import Problem
-from optmodel.plant.solve import best_operation
+from optmodel.plant.solve import QUICK, best_operation
 from optmodel.solvers.control import Control
 
 _MOST_SECONDS = 60
@@ -23,7 +23,7 @@ _MOST_SECONDS = 60
 
 def explain_if_proven(plant: Plant, control: Control) -> str | None:
     """For a plant that a rule or a hurried search could not run, which proves nothing by itself."""
-    bound = best_operation(plant, control.with_grace(2).quiet(_MOST_SECONDS), thorough=False).bound
+    bound = best_operation(plant, control.with_grace(2).quiet(_MOST_SECONDS), QUICK).bound
     return explain_infeasibility(plant, control) if bound == math.inf else None
 
 

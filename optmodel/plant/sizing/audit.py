@@ -1,47 +1,65 @@
-"""Check a sizing: both schedules, the sizes, and the NPV worked out year by year."""
+"""Check a sizing: the sizes, both schedules of every scenario, and the objective worked out year by year."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from optmodel.plant.audit import recompute
+from optmodel.plant.audit.savings import present_cost, present_value
 from optmodel.result import Audit
 
 if TYPE_CHECKING:
     from optmodel.plant.instance import Plant
     from optmodel.plant.sizing.instance import Sizing
 
+    Scheduled = tuple[Plant, pd.DataFrame]
+
 
 def audit_sizing(
-    sizing: Sizing,
-    sizes: dict[str, float],
-    baseline: tuple[Plant, pd.DataFrame],
-    built: tuple[Plant, pd.DataFrame],
-    claimed_npv: float,
+    sizing: Sizing, sizes: Mapping[str, float], cases: Sequence[tuple[Scheduled | None, Scheduled]], claimed: float
 ) -> Audit:
-    (before, before_costs), (after, after_costs) = recompute(*baseline), recompute(*built)
-    violations = [*after.violations, *(f"Without the investment: {text}" for text in before.violations)]
-    npv = 0.0
+    """`cases` has each scenario without and with the investment. Without the first, `claimed` is an annual cost."""
+    terms = sizing.spec.economics
+    equipment: dict[str, Any] = {**sizing.spec.units, **sizing.spec.stores}
+    violations, checks, owning = list[str](), dict[str, None](), 0.0
     for dimension in sizing.dimensions:
-        size, curve, catalogue = sizes[dimension.name], dimension.curve, dimension.catalogue or {}
-        if size in catalogue:
-            npv -= catalogue[size]
-        elif curve and dimension.smallest <= size <= dimension.largest:
-            npv -= curve.reference_cost * (size / curve.reference_size) ** curve.exponent
-        elif size or dimension.required:
+        size, catalogue = sizes[dimension.name], dimension.catalogue or {}
+        if size in catalogue or (not catalogue and dimension.smallest <= size <= dimension.largest):
+            owning += present_cost(equipment.pop(dimension.name), size, terms, catalogue.get(size))
+        elif size or (dimension.required and dimension.largest):
             violations.append(f"{dimension.name}: a size of {size:g} {dimension.unit} is not on offer.")
 
-    terms, horizon_years = sizing.spec.economics, sizing.plant.timeline.hours / 8760
-    if abs(horizon_years / max(round(horizon_years), 1) - 1) < 0.003:  # Whole years, but for leap days.
-        horizon_years = round(horizon_years)
-    for fuel in before_costs.keys() | after_costs.keys():
-        saving = (before_costs.get(fuel, 0) - after_costs.get(fuel, 0)) / horizon_years
-        growth = 1 if fuel is None else 1 + sizing.spec.fuels[fuel].escalation
-        npv += sum(saving * growth**year / (1 + terms.interest) ** (year + 1) for year in range(terms.years))
-    noise = 1e-7 * terms.years / horizon_years * sum(map(abs, before_costs.values())) + 1e-3
-    if not math.isclose(npv, claimed_npv, rel_tol=1e-6, abs_tol=noise):
-        violations.append(f"The NPV is {npv:,.2f}, not the claimed {claimed_npv:,.2f}.")
-    return Audit((*after.checks, "the plant without the investment", "sizes on offer", "NPV"), tuple(violations))
+    npvs, turnover = [], 0.0
+    for name, (without, built) in zip(sizing.scenarios or [""], cases, strict=True):
+        place = f"Scenario {name}: " if name else ""
+        (before, cost_before), (after, cost_after) = (
+            present_value(*without) if without else (Audit(), 0),
+            present_value(*built),
+        )
+        violations += [f"{place}{text}" for text in after.violations]
+        violations += [f"{place}Without the investment: {text}" for text in before.violations]
+        checks |= dict.fromkeys(after.checks)
+        npvs.append(cost_before - cost_after - owning)
+        turnover = max(turnover, abs(cost_before), abs(cost_after))
+
+    found, what = _mixed(npvs, sizing), "NPV"
+    if cases[0][0] is None:
+        existing = [keys for name, keys in equipment.items() if name not in sizes and hasattr(keys, "upkeep_share")]
+        annuity = sum((1 + terms.interest) ** -year for year in range(1, terms.years + 1))
+        found, what = (sum(present_cost(keys, keys.size, terms) for keys in existing) - found) / annuity, "annual cost"
+    else:
+        checks["the plant without the investment"] = None
+    if not math.isclose(found, claimed, rel_tol=1e-6, abs_tol=1e-7 * turnover + 1e-3):
+        violations.append(f"The {what} is {found:,.2f}, not the claimed {claimed:,.2f}.")
+    return Audit((*checks, "sizes on offer", what), tuple(violations))
+
+
+def _mixed(npvs: list[float], sizing: Sizing) -> float:
+    """The CVaR is the best, over all thresholds, of the threshold less the weighted shortfalls below it."""
+    weights = [sizing.spec.scenarios[name].weight for name in sizing.scenarios] or [1]
+    pairs, risk = [(npv, weight / sum(weights)) for npv, weight in zip(npvs, weights, strict=True)], sizing.spec.risk
+    cvar = max(at - sum(share * max(at - npv, 0) for npv, share in pairs) / risk.worst_share for at in npvs)
+    return (1 - risk.aversion) * sum(npv * share for npv, share in pairs) + risk.aversion * cvar

@@ -7,26 +7,17 @@ With the size fixed it takes seconds, and less from the basis of the size before
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+import numpy as np
+
+from optmodel.plant.components.purchase import SizeTerms
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import component_blocks, state_plant
 from optmodel.plant.sizing.dimension import Dimension
-from optmodel.plant.sizing.model import limit_boiler
-from optmodel.solvers.algebra import Block
+from optmodel.solvers.algebra import Block, constant
 from optmodel.solvers.control import Control
-from optmodel.solvers.highs import Options, new_highs
-from optmodel.solvers.jobs import Job
-from optmodel.solvers.matrix import Matrix
-
-Basis = tuple[list[int], list[int]]
-"""The status of each column and row."""
-
-_FROM_A_BASIS: Options = {
-    "solver": "simplex",
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than the solve.
-}
+from optmodel.solvers.parametric import Basis, Parametric
 
 
 @dataclass(frozen=True)
@@ -34,7 +25,6 @@ class Excess:
     amount: float
     """Over the worst limit, in its unit. Negative where all are met with room to spare."""
     slope: float = 0.0
-    basis: Basis | None = None
 
 
 class ExcessModel:
@@ -43,54 +33,29 @@ class ExcessModel:
     def __init__(self, plant: Plant, dimension: Dimension, control: Control) -> None:
         self._plant, self._dimension, self._control = plant, dimension, control
         self._basis: Basis | None = None
-        store = plant.spec.stores.get(dimension.name)
-        self._is_linear = store is None or store.is_linear_in_size
-        self._state_at(dimension.largest if self._is_linear else dimension.middle)
+        self._lp = self._stated_at(dimension.largest)
 
     @property
     def is_lp(self) -> bool:
-        return not self._matrix.integer.any()
+        return not self._lp.matrix.integer.any()
 
     def at(self, size: float) -> Excess:
-        if not self._is_linear and size != self._stated_size:
-            self._state_at(size)
-        lower, upper = self._matrix.lower.copy(), self._matrix.upper.copy()
-        lower[self._column] = upper[self._column] = size
-        matrix = replace(self._matrix, lower=lower, upper=upper)
-        with Job[Excess](_solve, matrix, self._column, self._basis, self._control.seconds_left) as job:
-            excess = job.result(self._control)
-        self._basis = excess.basis or self._basis
-        return excess
+        lp = self._stated_at(size) if self._dimension.purchase.has_surface else self._lp
+        if (tangent := lp.tangent_at({"size": size}, self._basis, self._control)) is None:
+            return Excess(math.inf)
+        self._basis = tangent.basis or self._basis
+        return Excess(tangent.objective, lp.cut_of(tangent).slopes["size"])
 
-    def _state_at(self, size: float) -> None:
-        name, self._stated_size = self._dimension.name, size
+    def _stated_at(self, size: float) -> Parametric:
+        name = self._dimension.name
         plant = self._plant.resized({name: size})
         model = state_plant(plant, self._control)
         top, block = Block(model), component_blocks(model)[name]
-        open_size = block.scalar("size", lower=None)
-        if name in plant.producers:
-            limit_boiler(block, plant, self._dimension)
-        else:
-            plant.spec.stores[name].follow_size(block, open_size, plant.timeline.step_h)
+        open_size = block.scalar("size")
+        surface = size ** (2 / 3) * (1 + 2 * open_size / size) / 3  # Its tangent.
+        plant.purchases[name].follow_size(block, plant, SizeTerms(open_size, surface, constant(1.0), size))
         limits = top.get_constraint("limits")
         excess = top.scalar("excess", lower=None if len(limits.rows) else 0)
         limits.add_to_body(-excess)
         model.minimise(excess)
-        self._matrix, self._column = model.matrix(), int(open_size.columns[0])
-
-
-def _solve(matrix: Matrix, column: int, start: Basis | None, seconds: float, send: Callable[[Excess], None]) -> None:
-    from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
-
-    highs = new_highs(matrix, 0, seconds, _FROM_A_BASIS if start else None)
-    if start:
-        basis, statuses = HighsBasis(), {int(status): status for status in HighsBasisStatus.__members__.values()}
-        basis.col_status, basis.row_status = ([statuses[status] for status in part] for part in start)
-        highs.setBasis(basis)
-    highs.run()
-    if highs.getModelStatus() == HighsModelStatus.kOptimal:
-        basis = highs.getBasis()
-        found = [int(status) for status in basis.col_status], [int(status) for status in basis.row_status]
-        send(Excess(highs.getInfo().objective_function_value, highs.getSolution().col_dual[column], found))
-    elif highs.getModelStatus() != HighsModelStatus.kTimeLimit:
-        send(Excess(math.inf))
+        return Parametric(model.matrix(), *model.steps_and_families(), ["size"], np.array(open_size.columns))

@@ -1,206 +1,197 @@
-"""Find the best sizes: scan each dimension, close in on the best, then prove a bound.
+"""Find the best sizes and prove a bound, by the methods that suit the plant's structure.
 
-The bound rests on larger equipment being able to do all that smaller can. So no sizes within a box earn more
-than its largest would at the price of its cheapest. A larger hot-water tank keeps a larger share of its heat,
-but loses more when full, and so always has room for the difference. Where that fails, each size stands alone.
+- A horizon of a few days is solved as one MILP.
+- Without on/off rules, Benders decomposition gives both.
+- With them, the slopes at the trials lead to good sizes, and Lagrangian cuts prove a bound.
+- One size that costs little needs no slopes: no size in an interval saves more than its largest.
 """
 
 from __future__ import annotations
 
-import heapq
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import pairwise, product, zip_longest
-from typing import Any
+from itertools import product
 
-from optmodel.plant.components.vessel import Vessel
-from optmodel.plant.instance import Plant
-from optmodel.plant.sizing.convex import convex_axis, convex_bound
-from optmodel.plant.sizing.dimension import Interval
-from optmodel.plant.sizing.instance import Sizes, Sizing
-from optmodel.plant.sizing.trials import Trials, moved
+from optmodel.plant.sizing.benders import Benders
+from optmodel.plant.sizing.boxes import Boxes
+from optmodel.plant.sizing.cuts import Cuts
+from optmodel.plant.sizing.dimension import Box, Dimension
+from optmodel.plant.sizing.lagrangian import LagrangianProof
+from optmodel.plant.sizing.master import Master
+from optmodel.plant.sizing.model import why_no_bound
+from optmodel.plant.sizing.scan import climb
+from optmodel.plant.sizing.trials import Trials
 from optmodel.solvers.control import OutOfTime
-from optmodel.solvers.parallel import in_parallel
-
-Box = tuple[Interval, ...]
 
 METHOD = "size-search"
 
-_ROUNDS = 3
-_RESOLUTION = 0.01  # Of the best size.
-_MOST_COMBINATIONS = 60  # Catalogues with no more are tried in full.
-_MOST_QUICK_SPLITS, _MOST_SLOW_SPLITS = 150, 10
+_ROUGH_GAP = 0.02  # For a relaxation that only shows where to begin.
+_WORTH_A_ROUND = 0.01  # With few sizes, the proof goes on to find the rest.
+_SHARE_FOR_RELAXATION, _SHARE_FOR_SLOPES, _SHARE_FOR_POLISH = 0.25, 0.6, 0.7  # Of the time that is left.
+_MOST_TOLERANCES = 400  # A size that costs more than this many would need too many intervals without slopes.
+_FEW_STEPS, _FEW_ROUNDS, _SHARE_FOR_ONE_MODEL = 100, 40, 0.5
+_MOST_STEPS_TO_COVER = 15
+_WIDE = 0.3  # An interval wider than this share of its top may hide better sizes, so it is split.
+_MOST_ROUNDS, _ROUNDS_TO_JUDGE_PACE, _SLOW_PACE = 300, 24, 0.8
 
 
-def search_sizes(trials: Trials) -> float:
-    """Try sizes until the gap, the effort or the time is used up, and return an upper bound on the NPV."""
-    proof, bound = _Proof(trials), math.inf
+def search_sizes(trials: Trials, cuts: Sequence[Cuts]) -> float:
+    """Try sizes until the gap is proven, progress stalls or the time is up, and return a bound on the value."""
+    if trials.runners[0].by_rule or why_no_bound(trials.sizing):
+        with suppress(OutOfTime):
+            climb(trials)
+        return math.inf
+    search = _Search(trials, cuts)
     with suppress(OutOfTime):
-        _climb(trials)
-        if (axis := convex_axis(trials)) is not None:
-            bound = convex_bound(trials, axis)
-        elif not trials.runner.by_rule:
-            proof.tighten()
-        _climb(trials)  # The curves must pass through the best, which the proof may have moved.
-        _find_first_within_limits(trials)
-    return min(bound, proof.bound)
+        search.run()
+    trials.aim = 0.0
+    return search.boxes.bound
 
 
-def _climb(trials: Trials) -> None:
-    dimensions = trials.sizing.dimensions
-    scans = [dimension.scan() for dimension in dimensions]
-    if all(dimension.catalogue for dimension in dimensions) and math.prod(map(len, scans)) <= _MOST_COMBINATIONS:
-        trials.attempt(product(*scans))
-    # Begin with the others built, since one piece of equipment may pay only beside another.
-    centre = trials.best if len(trials.runs) > 1 else tuple(scan[len(scan) // 2] for scan in scans)
-    for _ in range(_ROUNDS):
-        before = centre = centre or tuple(scan[-1] for scan in scans)
-        for axis, scan in enumerate(scans):
-            _report(trials, "Trying sizes")
-            trials.attempt(moved(centre, axis, size) for size in _coarse_to_fine(scan))
-            centre = _close_in(trials, axis, centre)
-        if (centre := trials.best) == before:
-            break
+class _Search:
+    def __init__(self, trials: Trials, cuts: Sequence[Cuts]) -> None:
+        self._trials, self._cuts, self._benders = trials, cuts, Benders(trials, cuts)
+        self.boxes, self._whole = Boxes(trials, self._benders), trials.sizing.dimensions
+        self._axes = [axis for axis, each in enumerate(self._whole) if not each.is_fixed]
 
-
-def _coarse_to_fine(sizes: list[float]) -> list[float]:
-    """The middle first, then the quarters, and so on: a scan that is cut short has still seen the whole range."""
-    if not sizes:
-        return []
-    middle = len(sizes) // 2
-    pairs = zip_longest(_coarse_to_fine(sizes[:middle]), _coarse_to_fine(sizes[middle + 1 :]))
-    return [sizes[middle], *(size for pair in pairs for size in pair if size is not None)]
-
-
-def _close_in(trials: Trials, axis: int, centre: Sizes) -> Sizes:
-    """Halve the gaps beside the best size along one axis."""
-    while True:
-        tried = trials.along(axis, centre)
-        best = max(tried, key=lambda sizes: (trials.runs[sizes].meets_limits, trials.npv(sizes)))
-        if not trials.runs[best].meets_limits:
-            return tried[-1]
-        halfway = [_halfway(trials, axis, *pair) for pair in pairwise(tried) if best in pair]
-        if not any(halfway):
-            return best
-        trials.attempt(filter(None, halfway))
-
-
-def _halfway(trials: Trials, axis: int, low: Sizes, high: Sizes) -> Sizes | None:
-    middle = trials.sizing.dimensions[axis].between(low[axis], high[axis])
-    return moved(low, axis, middle) if middle and high[axis] - low[axis] > _RESOLUTION * high[axis] else None
-
-
-def _find_first_within_limits(trials: Trials) -> None:
-    for axis in range(len(trials.sizing.dimensions)):
-        while trials.best:
-            tried = trials.along(axis, trials.best)
-            first = next(index for index, sizes in enumerate(tried) if trials.runs[sizes].meets_limits)
-            halfway = _halfway(trials, axis, tried[first - 1], tried[first]) if first else None
-            if halfway is None:
-                break
-            trials.attempt([halfway])
-
-
-def _report(trials: Trials, stage: str, bound: float = math.inf) -> None:
-    trials.runner.control.report(stage, trials.best_npv, bound, measure="NPV")
-
-
-class _Proof:
-    """Branch and bound over boxes of sizes."""
-
-    def __init__(self, trials: Trials) -> None:
-        self.trials, self.dimensions = trials, trials.sizing.dimensions
-        self.open: list[tuple[float, Box]] = []  # A heap, with the greatest bound first.
-        self.closed_bound = math.inf
-
-    @property
-    def bound(self) -> float:
-        return max(-self.open[0][0] if self.open else -math.inf, self.closed_bound, self.trials.best_npv)
-
-    def tighten(self) -> None:
-        sizing = self.trials.sizing
-        alone = {each.name for each in self.dimensions if _larger_may_be_worse(sizing.plant, each.name)}
-        if any(each.name in alone and not (each.catalogue or each.is_fixed) for each in self.dimensions):
+    def run(self) -> None:
+        if self._axes and sum(len(each.runner.sizing.plant.timeline) for each in self._cuts) <= _FEW_STEPS:
+            with self._trials.for_share_of_time(_SHARE_FOR_ONE_MODEL):
+                self._branch(self._solve_extensive_form, _FEW_ROUNDS)
+        if self._axes and all(each.is_linear for each in self._cuts):
+            self._branch(self._decompose, _MOST_ROUNDS)
             return
-        intervals = [
-            [(size, size) for size in each.scan()] if each.name in alone else each.intervals()
-            for each in self.dimensions
-        ]
-        self.open = self._bounded(list(product(*intervals)), math.inf)
-        heapq.heapify(self.open)
-        self.closed_bound = -math.inf
-        for _ in range((_MOST_QUICK_SPLITS if self.trials.baseline.is_proven else _MOST_SLOW_SPLITS) // 2):
-            _report(self.trials, "Proving a bound", self.bound)
-            # Two boxes at a time on any machine, so that the answer does not depend on its cores.
-            worst = [entry for entry in heapq.nsmallest(2, self.open) if self._matters(-entry[0])]
-            if not worst:
+        if len(self._axes) == 1 and self.boxes.open:
+            self._cover_with_intervals()
+        if self.boxes.open and self._axes:
+            self._find_good_sizes()
+        proof = LagrangianProof(self._trials, self._cuts, self._benders, self.boxes)
+        while self.boxes.open:
+            self._polish()
+            if not proof.run_round():
                 break
-            halves = {box: self._halves(box) for _, box in worst}
-            entries = self._bounded([half for parts in halves.values() for half in parts], -worst[0][0])
-            for _ in worst:
-                negated, box = heapq.heappop(self.open)
-                if not halves[box]:
-                    self.closed_bound = max(self.closed_bound, -negated)
-            for entry in entries:
-                heapq.heappush(self.open, entry)
+        if self.boxes.bound == math.inf:  # There was no time for a round.
+            self._relax()
+        self._trials.aim = 0.0
+        self._polish()
 
-    def _matters(self, bound: float) -> bool:
-        best = self.trials.best_npv
-        margin = 0.99 * self.trials.runner.control.gap * max(abs(best), 1) if math.isfinite(best) else 0
-        return bound > best + margin
+    def _branch(self, solve_in: Callable[[Box], None], most_rounds: int) -> None:
+        """One box settles it, unless the model is loose in it, as it is for a tank's surface."""
+        trials, boxes, gaps = self._trials, self.boxes, list[float]()
+        while boxes.open and len(gaps) < most_rounds:
+            solve_in(box := boxes.open[0])
+            if box in boxes.open and (narrowed := boxes.narrow(box)):
+                boxes.split(narrowed, _looseness_of_lp)
+            gaps.append(boxes.gap)
+            trials.report("Proving a bound", boxes.bound)
+            if len(gaps) >= _ROUNDS_TO_JUDGE_PACE and not gaps[-1] < _SLOW_PACE * gaps[len(gaps) // 2]:
+                return
 
-    def _halves(self, box: Box) -> list[Box]:
-        """Split where the price varies most."""
-        splits = [
-            (each.price(interval[1]) - each.least_price(interval), axis, each.halves(interval))
-            for axis, (each, interval) in enumerate(zip(self.dimensions, box, strict=True))
-        ]
-        _, axis, halves = max(splits, key=lambda split: (bool(split[2]), split[0]))
-        return [(*box[:axis], half, *box[axis + 1 :]) for half in halves]
+    def _solve_extensive_form(self, box: Box) -> None:
+        trials, boxes = self._trials, self.boxes
+        operations = [each.split_for(box, trials.control).operation for each in self._cuts]
+        bound, sizes = Master(trials, box, [[] for _ in operations]).with_operations(operations).best()
+        boxes.bounds[box] = min(boxes.bounds[box], bound)
+        if sizes:
+            self._benders.try_rounded(sizes, bound)
+        trials.control.check()
 
-    def _bounded(self, boxes: list[Box], known: float) -> list[tuple[float, Box]]:
-        trials, sizing = self.trials, self.trials.sizing
-        trials.attempt(map(_largest, boxes))
-        costs = {box: trials.runs[_largest(box)].bound for box in boxes}
-        if trials.baseline.meets_limits:  # Building nothing earns nothing, by definition.
-            costs |= {box: trials.baseline.cost for box in boxes if not any(_largest(box))}
-        looser = {box: keys for box in boxes if (keys := _loosening(sizing, box))}
-        costs |= in_parallel(lambda box: self._loosened_cost(box, looser[box]), looser)
-        trials.runner.control.check()
-        least = {
-            box: sum(each.least_price(part) for each, part in zip(self.dimensions, box, strict=True)) for box in boxes
-        }
-        return [(-min(trials.npv_of(costs[box], least[box]), known), box) for box in boxes]
+    def _decompose(self, box: Box) -> None:
+        trials, boxes = self._trials, self.boxes
+        try:
+            found = self._benders.solve_relaxation(box, trials.control.gap / 2)
+        finally:
+            boxes.update(box)
+            if trials.control.expired:
+                self._benders.secure()
+        for sizes in found:
+            self._benders.try_rounded(sizes, boxes.bounds[box])
+        if trials.best is None:  # An LP at a penalty cannot show that there is no solution.
+            for cuts in self._cuts:
+                cuts.add_lagrangian(box, trials.for_dispatch(cuts.runner))
+            boxes.update(box)
 
-    def _loosened_cost(self, box: Box, loosening: dict[str, dict[str, Any]]) -> float:
-        plant = self.trials.sizing.at(_largest(box))
-        for name, keys in loosening.items():
-            plant = plant.with_keys("units", name, **keys)
-        return self.trials.runner.run(plant).bound
+    def _cover_with_intervals(self) -> None:
+        """Each trial rules out the sizes just under it. Once the best is near, no fewer trials can cover the range."""
+        trials, boxes, (axis,) = self._trials, self.boxes, self._axes
+        for box in (box for box in boxes.open if box[axis].largest and not box[axis].required):
+            parts = [(*box[:axis], part, *box[axis + 1 :]) for part in box[axis].without_zero()]
+            boxes.replace(box, parts)
+            boxes.update(parts[0])
+        for _ in range(_MOST_ROUNDS):
+            ready = [box for box in boxes.open if self._needs_no_slopes(box)]
+            if 0 < len(ready) < trials.batch and ready[0][axis].relative_width > _WIDE / 10:
+                boxes.split(ready[0], _looseness_of_lp)  # So that no core is idle.
+                ready = [box for box in boxes.open if self._needs_no_slopes(box)]
+            if not (ready := ready[: trials.batch]):
+                return
+            trials.attempt(tuple(each.largest for each in box) for box in ready)
+            for box, cuts in product(ready, self._cuts):
+                cuts.add_largest(box)
+            for box in ready:
+                boxes.update(box)
+                narrowed = boxes.narrow(box) if box in boxes.open else None
+                if narrowed and (
+                    trials.best == tuple(each.largest for each in box) or _is_long(box[axis], narrowed[axis])
+                ):
+                    boxes.split(narrowed, _looseness_of_lp)
+            trials.report("Proving a bound", boxes.bound)
+            if self._is_loosely_run():  # No interval can close before that is mended.
+                return
+
+    def _needs_no_slopes(self, box: Box) -> bool:
+        dimension = box[self._axes[0]]
+        is_cheap = dimension.present_cost(dimension.largest) <= _MOST_TOLERANCES * self._trials.tolerance
+        is_worth_it = is_cheap or dimension.relative_width > _WIDE or bool(dimension.catalogue)
+        # Where a limit sets the size, halving closes in on it quickly.
+        is_worth_it |= (
+            not all(self._trials.meets_limits(sizes) for sizes in self._trials.tried)
+            and len(self._trials.tried) < _FEW_ROUNDS
+        )
+        return is_worth_it and all(each.is_settled_by_largest(box) for each in self._cuts)
+
+    def _find_good_sizes(self) -> None:
+        trials, benders, is_many = self._trials, self._benders, len(self._axes) > 2
+        starts = [tuple(each.centre for each in self._whole)]
+        trials.aim = math.inf
+        if is_many or not trials.has_nothing:  # The relaxation also shows which sizes are too small.
+            self._relax()
+            starts = benders.best_of_relaxation[-1:] or starts
+        with trials.for_share_of_time(_SHARE_FOR_SLOPES):
+            benders.follow_slopes(starts[0], max(trials.control.gap, 0 if is_many else _WORTH_A_ROUND))
+            if is_many:  # Branching would take too long to find what the slopes missed.
+                climb(trials, trials.best_built)
+
+    def _relax(self) -> None:
+        with self._trials.for_share_of_time(_SHARE_FOR_RELAXATION):
+            self._benders.solve_relaxation(self._whole, _ROUGH_GAP)
+        for box in self.boxes.open:
+            self.boxes.update(box)
+
+    def _is_loosely_run(self) -> bool:
+        """Whether a better schedule for the best sizes that build something could matter."""
+        trials, sizes = self._trials, self._trials.best_built
+        return bool(
+            sizes
+            and trials.value(sizes) + trials.doubt(sizes)
+            > trials.best_value
+            + max(trials.tolerance, _WORTH_A_ROUND * abs(trials.value(sizes)) if trials.aim else 0) / 2
+        )
+
+    def _polish(self) -> None:
+        """The trials of a large plant are run roughly."""
+        trials, sizes = self._trials, self._trials.best_built
+        if sizes and self._is_loosely_run() and sizes not in trials.polished:
+            trials.report("Improving the schedule", self.boxes.bound)
+            with trials.for_share_of_time(_SHARE_FOR_POLISH):
+                trials.attempt([sizes], thorough=True)
 
 
-def _larger_may_be_worse(plant: Plant, name: str) -> bool:
-    """A larger vessel loses more when empty, and a larger boiler with a curve is less efficient at some loads.
-
-    A derating that would stop a small constant boiler holds a larger one down all year.
-    """
-    if unit := plant.producers.get(name):
-        return unit.has_curve or bool(unit.constant and unit.min_mw and isinstance(unit.availability, str))
-    return isinstance(plant.spec.stores[name], Vessel)
+def _is_long(interval: Dimension, narrowed: Dimension) -> bool:
+    step, width = interval.largest - narrowed.largest, narrowed.largest - narrowed.smallest
+    return narrowed.relative_width > _WIDE or width >= _MOST_STEPS_TO_COVER * step
 
 
-def _largest(box: Box) -> Sizes:
-    return tuple(high for _, high in box)
-
-
-def _loosening(sizing: Sizing, box: Box) -> dict[str, dict[str, Any]]:
-    """The keys to lift on the largest boilers in a box, so that they can do all that the smaller ones can."""
-    boilers, lifted = sizing.plant.producers, dict[str, dict[str, Any]]()
-    for name, (low, high) in zip(sizing.named(_largest(box)), box, strict=True):
-        if name not in boilers or low == high:
-            continue
-        if share := boilers[name].min_share:  # The load to which a boiler starts follows its minimum.
-            lifted[name] = {"min_mw": share * low, "ramp_up_mw_per_h": None, "ramp_down_mw_per_h": None}
-        for spare in (other for other in boilers if boilers[other].standby and not boilers[name].standby):
-            lifted[spare] = lifted.get(spare, {}) | {"standby": False}
-    return lifted
+def _looseness_of_lp(dimension: Dimension) -> float:
+    return dimension.cost_spread * (1e-3 if dimension.purchase.is_better_when_larger else 1.0)

@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from optmodel.plant.sizing.dimension import Dimension
+from optmodel.plant.sizing.dimension import Dimension, rounded_up
 from optmodel.plant.sizing.excess import Excess, ExcessModel
 from optmodel.plant.sizing.instance import Sizing
-from optmodel.plant.sizing.trials import Runner
+from optmodel.plant.sizing.runner import Runner
 from optmodel.solvers.control import Control
 
 _RESOLUTION = 0.002
@@ -18,25 +18,29 @@ _NOISE = 1e-7
 
 
 def with_smallest_sizes(sizing: Sizing, control: Control) -> Sizing:
-    """Fix each size under `smallest` in turn, with those that are still open at their largest."""
+    """Fix each size under `smallest` in turn, for every scenario, with those that are still open at their largest."""
     for name in sizing.spec.smallest:
         control.report(f"Finding the smallest {name}")
         dimension = next(each for each in sizing.dimensions if each.name == name)
-        fixed = dimension.fixed_at(_smallest_size(sizing, dimension, control))
-        sizing = replace(
-            sizing,
-            plant=sizing.plant.resized({name: fixed.largest}),
-            dimensions=tuple(fixed if each is dimension else each for each in sizing.dimensions),
-        )
+        fixed = dimension.fixed_at(max(_smallest_size(future, dimension, control) for future in sizing.futures))
+        sizing = _with_dimension(sizing, fixed)
     return sizing
+
+
+def _with_dimension(sizing: Sizing, fixed: Dimension) -> Sizing:
+    return replace(
+        sizing,
+        plant=sizing.plant.resized({fixed.name: fixed.largest}),
+        dimensions=tuple(fixed if each.name == fixed.name else each for each in sizing.dimensions),
+        scenarios={name: _with_dimension(future, fixed) for name, future in sizing.scenarios.items()},
+    )
 
 
 def _smallest_size(sizing: Sizing, dimension: Dimension, control: Control) -> float:
     """The largest where none will do, so that the search goes on to explain why."""
 
     def by_dispatch(size: float) -> Excess:
-        run = Runner(sizing, False, control).run(sizing.plant.resized({dimension.name: size}))
-        control.check()
+        run = Runner(sizing).run(sizing.plant.resized({dimension.name: size}), control)
         return Excess(0.0 if run.meets_limits else math.inf)
 
     model = ExcessModel(sizing.plant, dimension, control)
@@ -65,12 +69,7 @@ def _first_root(excess_at: Callable[[float], Excess], dimension: Dimension) -> f
                 low = max(low, aim)
             else:  # Each doubling of a store gains about as much as the last.
                 aim = size * math.exp(min(step, 2))
-        size = _rounded_up(aim * (1 + _RESOLUTION / 10) if low <= aim < high else math.sqrt(low * high))
+        size = rounded_up(aim * (1 + _RESOLUTION / 10) if low <= aim < high else math.sqrt(low * high), _DIGITS)
         if size >= high:
             break
     return smallest if low == smallest < high and excess_at(smallest).amount <= _NOISE else high
-
-
-def _rounded_up(size: float) -> float:
-    decimals = _DIGITS - 1 - math.floor(math.log10(size))
-    return round(math.ceil(size * 10.0**decimals) / 10.0**decimals, decimals)

@@ -1,119 +1,186 @@
-"""Run the plant at given sizes, several at a time, and remember what each earned."""
+"""The sizes tried so far in all scenarios, and what each is worth."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import product
 
-from optmodel.economics import payback_years, years_in
-from optmodel.plant.instance import Plant
-from optmodel.plant.rules.simulation import run_rule
-from optmodel.plant.savings import Case
-from optmodel.plant.schedule import Operation
-from optmodel.plant.sizing.instance import Sizes, Sizing
-from optmodel.plant.solve import Solved, best_operation
-from optmodel.solvers.control import Control
+from optmodel.plant.sizing.dimension import Sizes, moved
+from optmodel.plant.sizing.instance import Sizing
+from optmodel.plant.sizing.keys import Risk
+from optmodel.plant.sizing.runner import Run, Runner
+from optmodel.plant.solve import QUICK
+from optmodel.solvers.control import Control, OutOfTime
+from optmodel.solvers.jobs import CORES
 from optmodel.solvers.parallel import in_parallel
 
 # An NPV is a small difference of large costs, so each cost is needed more precisely than the NPV.
-_SHARE_OF_GAP = 0.05
+SHARE_OF_GAP = 0.05
+_EXPLORING_GAP, _ROUGHEST_GAP = 0.02, 0.2
 
 
-@dataclass(frozen=True)
-class Run:
-    """One plant through its horizon. Costs are at levelised prices."""
-
-    operation: Operation | None
-    cost: float = math.inf
-    bound: float = -math.inf
-    """On the cost of any schedule that meets the limits."""
-    renewable_share: float | None = None
-    meets_limits: bool = False
-    cost_today: float = math.inf
-    """At the first year's prices."""
-    co2_t: float = math.inf
-    missed: tuple[str, ...] = ()
-    """The limits that it breaks."""
-
-    @property
-    def is_proven(self) -> bool:
-        return self.cost - self.bound <= 1e-4 * abs(self.cost)
-
-
-@dataclass(frozen=True)
-class Runner:
-    sizing: Sizing
-    by_rule: bool
-    control: Control
-
-    def run(self, plant: Plant, thorough: bool = False) -> Run:
-        """Within the limits if it can be, and otherwise as it would run without them."""
-        self.control.check()
-        today, plant = plant, self.sizing.levelised(plant)
-        control = replace(self.control.quiet(), gap=self.control.gap * _SHARE_OF_GAP)
-        if self.by_rule:
-            found = Solved(run_rule(plant, control).operation)
-        else:
-            found = best_operation(plant, control, thorough)
-            if found.operation is None and plant.spec.limits:
-                found = replace(found, operation=best_operation(plant.without_limits(), control, thorough).operation)
-        if found.operation is None:
-            self.control.check()
-            return Run(None, bound=found.bound)
-        case = Case("", plant.without_limits(), found.operation)
-        if not case.audit.passed:
-            return Run(None, bound=found.bound)
-        cost, share = case.accounts.cost, case.accounts.renewable_share
-        cost_today = cost if today is plant else Case("", today, found.operation).accounts.cost
-        missed = tuple(plant.spec.limits.missed_by(case.accounts))
-        return Run(found.operation, cost, found.bound, share, not missed, cost_today, case.accounts.co2_t, missed)
-
-    def within(self, share_of_time: float) -> Runner:
-        return replace(self, control=self.control.within(share_of_time * self.control.seconds_left))
+def mean_of_worst(values: Sequence[float], weights: Sequence[float], share: float) -> float:
+    """The CVaR: the weighted mean of the lowest values, up to that share of the weight."""
+    total, left = 0.0, share
+    for value, weight in sorted(zip(values, weights, strict=True)):
+        if left > 1e-12:
+            total, left = total + value * min(weight, left), left - weight
+    return total / share
 
 
 class Trials:
-    """The sizes tried so far. Only the best keeps its operation."""
+    """The *value* of sizes is their NPV, mixed over the scenarios. Without a baseline, minus the present cost."""
 
-    def __init__(self, runner: Runner, baseline: Run) -> None:
-        self.runner, self.sizing, self.baseline = runner, runner.sizing, baseline
-        self.runs: dict[Sizes, Run] = {}
+    def __init__(
+        self, sizing: Sizing, runners: Sequence[Runner], weights: Sequence[float], risk: Risk, control: Control
+    ) -> None:
+        self.sizing, self.runners, self.weights, self.risk, self.control = sizing, runners, weights, risk, control
         self.best: Sizes | None = None
-        self.best_operation: Operation | None = None
-        if not any(dimension.required for dimension in self.sizing.dimensions):
-            self._record(self.sizing.nothing, baseline)
+        self.best_runs: list[Run] = []
+        """Only these keep their schedules."""
+        self.polished: set[Sizes] = set()
+        self.aim = 0.0
+        """The gap that the search is after for now, in money. It is infinite while it only explores."""
+        self.is_settled = False
+        """Once it is, further trials are for the curves, and the best stays."""
+        baselines = [runner.baseline for runner in runners if runner.baseline and runner.baseline.meets_limits]
+        self.has_nothing = len(baselines) == len(runners) and not any(each.lowest for each in sizing.dimensions)
+        """Whether building nothing is allowed, and so earns nothing."""
+        if self.has_nothing:
+            self._record(sizing.nothing, baselines)
+        for sizes in sorted(set(self.tried) - {self.best}):  # Another search has tried them.
+            self._record(sizes, [runner.runs[sizes] for runner in runners])
 
     @property
-    def best_npv(self) -> float:
-        return -math.inf if self.best is None else self.npv(self.best)
+    def tried(self) -> list[Sizes]:
+        return [sizes for sizes in list(self.runners[0].runs) if all(sizes in runner.runs for runner in self.runners)]
 
-    def npv(self, sizes: Sizes) -> float:
-        return self.npv_of(self.runs[sizes].cost, self.sizing.investment(sizes))
+    @property
+    def best_value(self) -> float:
+        return -math.inf if self.best is None else self.value(self.best)
 
-    def npv_of(self, cost: float, investment: float) -> float:
-        return self.sizing.worth_of_cost * (self.baseline.cost - cost) - investment
+    @property
+    def tolerance(self) -> float:
+        """By how much a bound may exceed the best value."""
+        return 0.0 if self.best is None else 0.99 * self.control.gap * max(abs(self.best_value), 1)
 
-    def returns(self, sizes: Sizes) -> dict[str, float | None]:
-        annual = (self.baseline.cost_today - self.runs[sizes].cost_today) / years_in(self.sizing.plant.timeline.hours)
-        payback = payback_years(self.sizing.investment(sizes), annual)
-        return {"annual_saving": annual, "payback_years": payback, "npv": self.npv(sizes)}
+    @property
+    def threads(self) -> int:
+        return self.control.cluster.threads if self.control.cluster else CORES
 
-    def attempt(self, candidates: Iterable[Sizes]) -> None:
-        new = [sizes for sizes in candidates if sizes not in self.runs]
-        for sizes, run in in_parallel(lambda sizes: self.runner.run(self.sizing.at(sizes)), new).items():
-            self._record(sizes, run)
-        self.runner.control.check()
+    @property
+    def batch(self) -> int:
+        """How many sizes to try at a time."""
+        return max(math.ceil(max(self.threads, 2) / len(self.runners)), 1)
+
+    @property
+    def level(self) -> float:
+        """Sizes that are worth no more than this do not matter."""
+        return self.best_value + self.tolerance
+
+    def for_dispatch(self, runner: Runner, aim: float = 0.0) -> Control:
+        """With the gap to ask of a dispatch whose value matters to within `aim`, or within the trials' own.
+
+        A quick search mostly proves far less than it is asked for, so it may be asked for more.
+        """
+        best, gap, aim = self.best_built, self.control.gap, max(aim, self.aim)
+        if best and gap:
+            value, cost = abs(self.value(best)), max(abs(runner.runs[best].cost), 1) * runner.sizing.worth_of_cost
+            allowed = SHARE_OF_GAP * max(gap * value, _EXPLORING_GAP * value if aim == math.inf else aim)
+            return replace(self.control.quiet(), gap=min(allowed / cost / runner.share_of_gap_used, _ROUGHEST_GAP))
+        return replace(self.control.quiet(), gap=gap and _EXPLORING_GAP if aim == math.inf else gap * SHARE_OF_GAP)
+
+    @contextmanager
+    def for_share_of_time(self, share: float) -> Iterator[None]:
+        """The block ends quietly when that share of the time that is left is up."""
+        whole = self.control
+        self.control = whole.within(share and share * whole.seconds_left)
+        try:
+            with suppress(OutOfTime):
+                yield
+        finally:
+            self.control = whole
+
+    @property
+    def best_built(self) -> Sizes | None:
+        """Even if building nothing is better."""
+        return max(
+            (sizes for sizes in self.tried if any(sizes) and self.meets_limits(sizes)), key=self.value, default=None
+        )
+
+    def doubt(self, sizes: Sizes) -> float:
+        """How much more these sizes may be worth than their schedules show."""
+        return self.value_at_costs(sizes, [runner.runs[sizes].bound for runner in self.runners]) - self.value(sizes)
+
+    def meets_limits(self, sizes: Sizes) -> bool:
+        return all(runner.runs[sizes].meets_limits for runner in self.runners)
+
+    def value(self, sizes: Sizes) -> float:
+        return self.value_at_costs(sizes, [runner.runs[sizes].cost for runner in self.runners])
+
+    def value_at_costs(self, sizes: Sizes, costs: Iterable[float]) -> float:
+        gains = [runner.gain(cost) for runner, cost in zip(self.runners, costs, strict=True)]
+        if endless := [gain for gain in gains if math.isinf(gain)]:
+            return min(endless)
+        mean, worst = (mean_of_worst(gains, self.weights, share) for share in (1.0, self.risk.worst_share))
+        return mean + self.risk.aversion * (worst - mean) - self.sizing.present_cost(sizes)
+
+    def attempt(
+        self,
+        candidates: Iterable[Sizes],
+        then: Callable[[Runner, Sizes, Run], None] | None = None,
+        thorough: bool = False,
+    ) -> None:
+        """`then` is given each new run while it still has its schedule. Only a thorough run is made a second time."""
+
+        def run(task: tuple[Sizes, Runner]) -> Run:
+            sizes, runner = task
+            control = self.for_dispatch(runner)
+            control = replace(control, gap=min(control.gap, SHARE_OF_GAP * self.control.gap)) if thorough else control
+            began, found = control.now, runner.at(sizes, control, "auto" if thorough else QUICK)
+            if not thorough:
+                runner.note_pace(found, control.gap, control.now - began)
+            if then and found.operation:
+                then(runner, sizes, found)
+            return found
+
+        candidates = list(dict.fromkeys(candidates))
+        self.polished.update(candidates if thorough else ())
+        tasks = [
+            (sizes, runner)
+            for sizes, runner in product(candidates, self.runners)
+            if thorough or sizes not in runner.runs
+        ]
+        found = in_parallel(run, tasks, self.threads)
+        for sizes in candidates:
+            runs = [self._better(sizes, place, found.get((sizes, runner))) for place, runner in enumerate(self.runners)]
+            if all(runs):
+                self._record(sizes, list(filter(None, runs)))
+        self.control.check()
 
     def along(self, axis: int, through: Sizes) -> list[Sizes]:
         """The sizes tried that differ from `through` in one dimension alone, rising in it."""
-        return sorted(sizes for sizes in self.runs if moved(sizes, axis, 0) == moved(through, axis, 0))
+        return sorted(sizes for sizes in self.tried if moved(sizes, axis, 0) == moved(through, axis, 0))
 
-    def _record(self, sizes: Sizes, run: Run) -> None:
-        self.runs[sizes] = replace(run, operation=None)
-        if run.meets_limits and self.npv(sizes) > self.best_npv:
-            self.best, self.best_operation = sizes, run.operation
+    def report(self, stage: str, bound: float = math.inf) -> None:
+        if self.runners[0].baseline:
+            self.control.report(stage, self.best_value, bound, measure="NPV")
+        else:
+            self.control.report(stage, -self.best_value, -bound, measure="present cost")
 
+    def _better(self, sizes: Sizes, place: int, new: Run | None) -> Run | None:
+        old = self.best_runs[place] if sizes == self.best else self.runners[place].runs.get(sizes)
+        if old is None or new is None:
+            return old or new
+        return replace(new if new.cost <= old.cost else old, bound=max(old.bound, new.bound))
 
-def moved(sizes: Sizes, axis: int, size: float) -> Sizes:
-    return (*sizes[:axis], size, *sizes[axis + 1 :])
+    def _record(self, sizes: Sizes, runs: list[Run]) -> None:
+        before = self.best_value
+        for runner, run in zip(self.runners, runs, strict=True):
+            runner.runs[sizes] = replace(run, operation=None, values=None)
+        is_better = self.value(sizes) > before + 1e-12 * abs(self.value(sizes)) and not self.is_settled
+        if self.meets_limits(sizes) and (sizes == self.best or is_better):
+            self.best, self.best_runs = sizes, runs

@@ -34,8 +34,8 @@ def search(request: Request, gap: float, seconds: float, send: Callable[[News], 
     if _is_easy_lp(problem, structure):
         return
     if structure:
-        _run(shared, lambda: solve_whole(shared, structure))
-    is_wanted = request.thorough or shared.best.values is None
+        _run(shared, lambda: solve_whole(shared, structure, request.thorough, request.wants_solution))
+    is_wanted = request.thorough or (shared.best.values is None if request.wants_solution else not shared.has_bound)
     if is_wanted and problem.step_count >= problem.window_steps and not shared.control.expired:
         _run(shared, _Sides(shared, structure, request.thorough).run)
 

@@ -47,6 +47,10 @@ class Shared:
             self._note(Outcome(method, bound=bound))
 
     @property
+    def has_bound(self) -> bool:
+        return self.best.bound > -math.inf
+
+    @property
     def magnitude(self) -> float:
         """Of the objective. It is 0 while nothing is known."""
         return next((abs(each) for each in (self.best.objective, self.best.bound) if math.isfinite(each)), 0.0)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from optmodel.solvers.control import Control
+from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.highs import solve_matrix
 from optmodel.solvers.jobs import Job
 from optmodel.solvers.matrix import Indices, Matrix
-from optmodel.solvers.multistage.shared import News
+from optmodel.solvers.multistage.shared import WINDOWS, News
 from optmodel.solvers.outcome import Outcome
 
 SEARCH_MODULE = "optmodel.solvers.multistage.search"
@@ -29,10 +29,19 @@ class Request:
     """If not, any solution will do once the quick methods are used up."""
     by_programming: bool = True
     """If not, it leaves out dynamic programming."""
+    wants_solution: bool = True
+    """If not, the first bound will do, as long as no coupling row is left to price."""
 
 
 def solve_multistage(request: Request, control: Control) -> Outcome:
     """The method that it names is that of the solution, and that of the bound."""
+    try:
+        return control.delegated(_solve, request)
+    except OutOfTime:
+        return request.known or Outcome(WINDOWS)
+
+
+def _solve(request: Request, control: Control) -> Outcome:
     best = solution = proof = request.known
     matrix = request.matrix
     if not control.expired and (matrix.integer.any() or len(matrix.row_lower) > _SMALL_LP_ROWS):
@@ -44,6 +53,6 @@ def solve_multistage(request: Request, control: Control) -> Outcome:
                 control.report(stage, *((best.objective, best.bound) if best else ()))
                 if best and best.is_settled(control.gap):
                     return best
-    if best and best.values is not None and not request.thorough:
+    if best and not request.thorough and (best.values is not None or not request.wants_solution):
         return best
     return solve_matrix(matrix, control, best)

@@ -34,12 +34,16 @@ _SHARE_OF_TIME = 0.6
 _LATER_PACE = 5  # A later effort may take this many times as long: there is a solution by then.
 
 
-def solve_whole(shared: Shared, structure: Structure) -> None:
+def solve_whole(shared: Shared, structure: Structure, thorough: bool = True, wants_solution: bool = True) -> None:
     problem, control = shared.problem, shared.within(_SHARE_OF_TIME)
-    for number, (kept, nodes, share) in enumerate(_efforts(structure)):
+    for number, (kept, nodes, share) in enumerate(_efforts(structure, thorough)):
         shared.announce("Searching by dynamic programming")
         allowance = shared.allowance(share) / problem.step_count
         precision = Precision(allowance, 0.0 if allowance else share * control.gap, nodes)
+        if not (wants_solution or len(problem.coupling_rows) or len(problem.free_globals)):
+            path = run_pass(problem, kept, precision, control.within(pace_s(problem)))
+            shared.prove(path.bound if path else -math.inf, DYNAMIC_PROGRAMMING)
+            return
         effort = _Effort(shared, structure, kept, precision, control)
         if (bound := effort.bound_of(problem)) == -math.inf:
             return
@@ -50,12 +54,14 @@ def solve_whole(shared: Shared, structure: Structure) -> None:
             return
 
 
-def _efforts(structure: Structure) -> Iterator[tuple[Kept, int, float]]:
+def _efforts(structure: Structure, thorough: bool) -> Iterator[tuple[Kept, int, float]]:
     """What to keep, how many nodes a stage may take, and the share of the gap for simplifying."""
     steps, stores, quick = structure.problem.step_count, structure.stores, structure.quick_automata
     if len(quick) < len(structure.logic) or (len(stores) > 1 and structure.seasonal):
         return
     is_slight = states_of(quick) * steps <= _SLIGHT_WORK
+    if not thorough and not is_slight and 2 * states_of(structure.start_automata) <= states_of(quick):
+        yield Kept(stores, structure.start_automata), _MANY_NODES, _COARSE_SHARE  # Minimum times seldom bind.
     integers_in_stage = structure.problem.matrix.integer.sum() / steps - len(quick)
     if integers_in_stage + 1 > math.log2(_FEW_NODES) and not is_one_lp(structure.problem):
         yield Kept(stores, quick), _FEW_NODES, _COARSE_SHARE

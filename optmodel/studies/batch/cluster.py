@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from optmodel.errors import InputError
+from optmodel.solvers.cluster import connect
 from optmodel.solvers.jobs import Pool
 from optmodel.studies.batch.case import Answer, Case
 from optmodel.studies.batch.runners import POLL_S
@@ -19,7 +19,6 @@ from optmodel.studies.batch.work import one_core_pool, run_case
 if TYPE_CHECKING:
     from optmodel.studies.batch.runners import Runner
 
-_CONNECT_S = 15
 _ROLL_CALL_S = 2
 _CASES_PER_THREAD = 4
 """How many to submit ahead. Each carries its files, which the scheduler holds."""
@@ -29,7 +28,7 @@ def on_cluster(cases: Sequence[Case], address: str, runner: Runner) -> Iterator[
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     waiting = list(reversed(cases))
     running: dict[Any, Case] = {}
-    with _connect(address) as client:
+    with connect(address) as client:
         threads: dict[str, int] | None = None
         counted_at = 0.0
         while (waiting or running) and not runner.control.expired:
@@ -50,20 +49,6 @@ def on_cluster(cases: Sequence[Case], address: str, runner: Runner) -> Iterator[
                     before, threads, counted_at = threads, client.nthreads(), time.monotonic()
                     if threads != before:
                         runner.say(f"Workers at {address}: {len(threads) or 'none. Waiting for one to join'}.")
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A scheduler needs Dask. In a clone of optmodel, run: pip install ".[cluster]"') from None
-    try:
-        return Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, and give the "
-            "address that it prints."
-        ) from None
 
 
 def _answer(future: Any) -> Answer | None:
