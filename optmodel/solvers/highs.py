@@ -51,6 +51,23 @@ def solve_matrix(
     return _with_whole_values(matrix, best, control)
 
 
+def solve_each(matrices: list[Matrix], control: Control, options: Options) -> list[Outcome]:
+    """Small problems, in one job."""
+    with Job[list[Outcome]](_run_each, matrices, control.gap, 0.9 * control.seconds_left, options) as job:
+        return job.result(control)
+
+
+def _run_each(
+    matrices: list[Matrix], gap: float, seconds: float, options: Options, send: Callable[[list[Outcome]], None]
+) -> None:
+    found = []
+    for matrix in matrices:
+        highs = new_highs(matrix, gap, seconds / len(matrices), options)
+        highs.run()
+        found.append(outcome_of(highs, matrix))
+    send(found)
+
+
 def solve_with_integers(matrix: Matrix, values: Vector, control: Control) -> Outcome:
     """The best solution whose integers are as in `values`, where those are not NaN. It proves no bound."""
     rest = matrix.with_integers_fixed(values.round())

@@ -45,6 +45,8 @@ class Cuts:
 
     @property
     def is_linear(self) -> bool:
+        if any(unit.min_mw or unit.start_cost for unit in self.runner.sizing.plant.producers.values()):
+            return False  # That spares stating the model.
         return not self.whole.operation.matrix.integer.any()
 
     def split_for(self, box: Box, control: Control) -> Split:

@@ -103,7 +103,7 @@ class Dimension:
             inside = [size for size in self.choices if low <= size <= high]
         else:
             low, high = max(low, self.smallest), min(high, self.largest)
-            ends = roundest(low - (low - self.smallest) / 8, low), roundest(high, high + (self.largest - high) / 8)
+            ends = roundest(low - (low - self.smallest) / 12, low), roundest(high, high + (self.largest - high) / 12)
             inside = list(ends) if low <= high else []
         if not inside:
             return self.fixed_at(0.0) if optional else None

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
 from optmodel.plant.sizing.dimension import Box, Sizes
-from optmodel.plant.sizing.split import SizeProblem
 from optmodel.plant.sizing.trials import Trials
 from optmodel.solvers.algebra import Expression, Relation, total
 from optmodel.solvers.algebra.rows import with_relations
-from optmodel.solvers.highs import Options, new_highs, outcome_of
-from optmodel.solvers.jobs import Job
+from optmodel.solvers.highs import Options, solve_each
 from optmodel.solvers.matrix import Indices, Matrix
 from optmodel.solvers.outcome import Outcome
 from optmodel.solvers.parametric import Cut, Parametric
@@ -38,8 +36,8 @@ class Master:
 
     def __init__(self, trials: Trials, box: Box, cuts: Sequence[Sequence[Cut]]) -> None:
         """Without a cut or an operation for each scenario, it is unbounded."""
-        self._trials, self._box, held, count = trials, box, trials.runners[0].held, len(cuts)
-        sizes = held.sizes if held else SizeProblem.stated_for(box)
+        self._trials, self._box, count = trials, box, len(cuts)
+        sizes = trials.size_problem(box)
         self._columns, matrix = sizes.columns, sizes.columns.within(sizes.matrix, box)
         self._is_empty = any(cut.constant == math.inf for own in cuts for cut in own)
         self._is_empty |= bool((matrix.lower > matrix.upper).any())
@@ -137,21 +135,8 @@ class Master:
 
     def _solved(self, matrices: list[Matrix], gap: float = 0.0) -> list[Outcome]:
         options = _OPTIONS | {"mip_abs_gap": 1e-8 if gap else max(self._trials.tolerance / self._unit / 50, 1e-8)}
-        control = self._trials.control.with_grace(_GRACE_S)
-        with Job[list[Outcome]](_solve_each, matrices, gap, 0.9 * control.seconds_left, options) as job:
-            return job.result(control)
+        return solve_each(matrices, replace(self._trials.control.with_grace(_GRACE_S), gap=gap), options)
 
 
 def _each(columns: Indices | int) -> Expression:
     return Expression.of_symbols(np.atleast_1d(columns), np.shape(columns))
-
-
-def _solve_each(
-    matrices: list[Matrix], gap: float, seconds: float, options: Options, send: Callable[[list[Outcome]], None]
-) -> None:
-    found = []
-    for matrix in matrices:
-        highs = new_highs(matrix, gap, seconds / len(matrices), options)
-        highs.run()
-        found.append(outcome_of(highs, matrix))
-    send(found)

@@ -22,7 +22,7 @@ Name: TypeAlias = tuple[str, str, int]
 _VARIABLES = ("chosen", "along", "size", "built", "surface", "price_rest")
 _SEGMENT_RATIO = 1.115  # A chord this long misses a power law by 0.04 % at most.
 _MOST_SEGMENTS = 100
-_SAMPLES = np.linspace(0, 1, 7)
+_SAMPLES = np.linspace(0, 1, 5)
 _NOISE = 1e-7
 
 
@@ -185,6 +185,6 @@ def _lines_under(curve: Callable[[float], float], segments: list[tuple[float, fl
     values = np.array([[curve(low + share * (high - low)) for share in _SAMPLES.tolist()] for low, high in segments])
     rise = values[:, -1] - values[:, 0]
     # Between the samples the curve strays a little further from its chord.
-    strays = 1.05 * (values - values[:, :1] - rise[:, None] * _SAMPLES)
+    strays = 1.1 * (values - values[:, :1] - rise[:, None] * _SAMPLES)
     strays[np.abs(strays) < 1e-12 * np.abs(values)] = 0
     return values[:, 0] + strays.min(axis=1), rise, np.ptp(strays, axis=1)

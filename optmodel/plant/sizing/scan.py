@@ -10,6 +10,7 @@ from optmodel.plant.sizing.trials import Trials
 
 _ROUNDS = 3
 _RESOLUTION = 0.01  # Of the best size.
+_NEAR = 0.25  # A trial this near to a size stands in for it on a curve.
 _MOST_COMBINATIONS = 60  # Catalogues with no more are tried in full.
 _AROUND_BEST, _WHERE_UNBUILT = (0.5, 0.8, 1.25, 2), (0.02, 0.1, 0.3)  # Of the best size, and of the largest.
 
@@ -34,8 +35,8 @@ def climb(trials: Trials, centre: Sizes | None = None) -> None:
             break
 
 
-def outline(trials: Trials) -> None:
-    """Try enough sizes on each axis through the best to draw its curve. One alone is closed in on as well."""
+def outline(trials: Trials, is_proven: bool) -> None:
+    """Try enough sizes on each axis through the best to draw its curve. One alone is closed in on, unless proven."""
     axes = [axis for axis, each in enumerate(trials.sizing.dimensions) if not each.is_fixed]
     trials.report("Drawing the curves")
     for _ in range(_ROUNDS):
@@ -44,10 +45,14 @@ def outline(trials: Trials) -> None:
         for axis in axes:
             dimension, tried = trials.sizing.dimensions[axis], [sizes[axis] for sizes in trials.along(axis, best)]
             sizes = dimension.scan() if len(axes) == 1 or dimension.catalogue else _around(dimension, best[axis])
-            near = 0 if dimension.catalogue else 0.2 if len(axes) == 1 else 0
-            wanted += [moved(best, axis, size) for size in sizes if all(abs(size - old) > near * size for old in tried)]
+            near = 0 if dimension.catalogue or len(axes) > 1 else _NEAR
+            wanted += [
+                moved(best, axis, size)
+                for size in sizes
+                if all(abs(size - old) > near * (size + dimension.middle) for old in tried)
+            ]
         trials.attempt(wanted)
-        if len(axes) == 1:
+        if len(axes) == 1 and not is_proven:
             _close_in(trials, axes[0], best, _RESOLUTION)
         for axis in axes:
             _find_first_within_limits(trials, axis)

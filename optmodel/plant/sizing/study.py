@@ -126,11 +126,10 @@ def _search(findings: Findings, trials: Trials) -> None:
     if trials.best is None:
         _explain_no_size(findings, trials, proven=bound == -math.inf)
         return
-    trials.is_settled = (
-        bound <= trials.best_value + trials.tolerance and sum(not d.is_fixed for d in trials.sizing.dimensions) > 1
-    )
+    is_proven = bound <= trials.level
+    trials.is_settled = is_proven and sum(not each.is_fixed for each in trials.sizing.dimensions) > 1
     with trials.for_share_of_time(0.3 if trials.sizing.scenarios else 0.7 * (not was_cut_short)):
-        outline(trials)
+        outline(trials, is_proven)
     if trials.sizing.scenarios:
         alone = own_searches(trials, cuts, control.within(0.9 * control.seconds_left))
     best = trials.best

@@ -8,10 +8,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import product
 
-from optmodel.plant.sizing.dimension import Sizes, moved
+from optmodel.plant.sizing.dimension import Box, Sizes, moved
 from optmodel.plant.sizing.instance import Sizing
 from optmodel.plant.sizing.keys import Risk
 from optmodel.plant.sizing.runner import Run, Runner
+from optmodel.plant.sizing.split import SizeProblem
 from optmodel.plant.solve import QUICK
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.jobs import CORES
@@ -41,6 +42,7 @@ class Trials:
         self.best: Sizes | None = None
         self.best_runs: list[Run] = []
         """Only these keep their schedules."""
+        self._size_problems: dict[Box, SizeProblem] = {}
         self.polished: set[Sizes] = set()
         self.aim = 0.0
         """The gap that the search is after for now, in money. It is infinite while it only explores."""
@@ -160,6 +162,13 @@ class Trials:
             if all(runs):
                 self._record(sizes, list(filter(None, runs)))
         self.control.check()
+
+    def size_problem(self, box: Box) -> SizeProblem:
+        if held := self.runners[0].held:
+            return held.sizes
+        if box not in self._size_problems:
+            self._size_problems = {box: SizeProblem.stated_for(box)}  # The last is the one that is asked for again.
+        return self._size_problems[box]
 
     def along(self, axis: int, through: Sizes) -> list[Sizes]:
         """The sizes tried that differ from `through` in one dimension alone, rising in it."""

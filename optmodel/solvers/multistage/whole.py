@@ -66,7 +66,7 @@ def _efforts(structure: Structure, thorough: bool) -> Iterator[tuple[Kept, int, 
     if integers_in_stage + 1 > math.log2(_FEW_NODES) and not is_one_lp(structure.problem):
         yield Kept(stores, quick), _FEW_NODES, _COARSE_SHARE
         is_slight = False
-    yield Kept(stores, quick), _MANY_NODES, _FINE_SHARE if is_slight else _COARSE_SHARE
+    yield Kept(stores, quick), _MANY_NODES, _FINE_SHARE if is_slight and thorough else _COARSE_SHARE
     if len(stores) <= 1 and (not is_slight or states_of(structure.most_automata) > states_of(quick)):
         yield Kept(stores, structure.most_automata), _MANY_NODES, _COARSE_SHARE / 4
 
