@@ -17,7 +17,7 @@ SOLVING = "gap=0.001, time_limit=600.0, method='auto'"
 SIGNATURES = {
     "load": "(source, overrides=None)",
     "build": "(instance)",
-    "solve": f"(problem, *, {SOLVING})",
+    "solve": f"(problem, *, {SOLVING}, scheduler=None)",
     "sweep": "(source, vary=None, *, scenarios=None, one_at_a_time=False, columns=(), extend=(), "
     f"{SOLVING}, workers=None, scheduler=None, out=None)",
     "Result.write": "(self, folder)",
@@ -25,7 +25,7 @@ SIGNATURES = {
     "Unit.check": "(self, columns, horizon)",
 }
 OPTIONS = {
-    "solve": "--out --gap --time-limit --method --extend --set --json",
+    "solve": "--out --gap --time-limit --method --scheduler --extend --set --json",
     "check": "--set --extend",
     "new": "",
     "pinch": "--approach --out --sheet --period --decimal --encoding --set --json",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from optmodel.cli.delivery import deliver
-from optmodel.cli.options import AsJson, Extensions, File, Gap, Method, Settings, TimeLimit, overrides_of
+from optmodel.cli.options import AsJson, Extensions, File, Gap, Method, Scheduler, Settings, TimeLimit, overrides_of
 from optmodel.inputs.instance_file import with_overrides
 from optmodel.studies.api import (
     DEFAULT_GAP,
@@ -30,6 +30,7 @@ def solve(
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT_S,
     method: Method = "auto",
+    scheduler: Scheduler = None,
     extend: Extensions = None,
     settings: Settings = None,
     as_json: AsJson = False,
@@ -52,5 +53,5 @@ def solve(
         check_writable(folder)
         problem = problem_with(instance, extensions)
         with alongside(load_writers), progress_display() as show:
-            result = solve_within(problem, method, replace(control, listener=show))
+            result = solve_within(problem, method, replace(control, listener=show), scheduler)
     deliver(result, folder, as_json)

@@ -1,6 +1,6 @@
 """What the objective of each kind of study measures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optmodel.result import Findings
 
@@ -33,5 +33,8 @@ _AIMS = {
 
 def aim_of(findings: Findings) -> Aim:
     """Of the objective as built."""
+    if findings.kind == "sizing":
+        aim = Aim("Annual cost") if findings.details.get("aim") == "annual_cost" else _AIMS["sizing"]
+        return replace(aim, title=f"{aim.title} over the scenarios") if "uncertainty" in findings.details else aim
     is_condenser_rating = findings.kind == "condenser-design" and findings.details.get("optimised") is False
     return _YEARS_HEAT if is_condenser_rating else _AIMS[findings.kind]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from optmodel.solvers.control import Control, OutOfTime
 Found = TypeVar("Found")
 
 _CONNECT_S = 15
+_ATTEMPTS = 3
 _POLL_S = 0.2
 _GRACE_S = 3.0  # For a search that ends at the deadline to send what it has.
 
@@ -51,7 +53,18 @@ class _Cluster:
 
     def call(self, function: Callable[..., Found], arguments: tuple[Any, ...], control: Control) -> Found:
         """Only arrays travel, so a worker needs neither the instance's files nor a user's code."""
-        (scattered,) = self.client.scatter([_Parcel(arguments)], hash=False)
+        from distributed import KilledWorker
+
+        for _ in range(_ATTEMPTS):  # A worker that is lost takes its copy of the arrays with it.
+            control.check()
+            if self.client.status != "running":
+                break
+            with suppress(CancelledError, KilledWorker, OSError):
+                return self._attempt(function, _Parcel(arguments), control)
+        raise SolverError("The cluster lost a solve. Check its scheduler and workers, or solve without one.")
+
+    def _attempt(self, function: Callable[..., Found], parcel: _Parcel, control: Control) -> Found:
+        (scattered,) = self.client.scatter([parcel], hash=False, timeout=_CONNECT_S)
         future = self.client.submit(_call, function, scattered, control.gap, control.seconds_left, pure=False)
         ended = threading.Event()
         future.add_done_callback(lambda _: ended.set())
@@ -59,8 +72,6 @@ class _Cluster:
             if control.expired and not ended.wait(_GRACE_S):
                 future.cancel()
                 raise OutOfTime
-        if future.status == "cancelled":
-            raise SolverError("The cluster lost a solve. Check its scheduler and workers, or solve without one.")
         return future.result()
 
 

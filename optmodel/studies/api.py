@@ -14,6 +14,7 @@ from optmodel.errors import InputError
 from optmodel.inputs.instance import Instance
 from optmodel.inputs.instance_file import read_document, with_overrides
 from optmodel.result import FORMAT, Findings
+from optmodel.solvers.cluster import on_scheduler
 from optmodel.solvers.control import Control, OutOfTime, Progress
 from optmodel.studies.kinds import KINDS
 from optmodel.studies.links import with_links_followed
@@ -27,6 +28,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 
 DEFAULT_GAP = 0.001
 DEFAULT_TIME_LIMIT_S = 600.0
+_KINDS_ON_A_CLUSTER = ("dispatch", "sizing")
 
 
 @dataclass(kw_only=True)
@@ -99,13 +101,15 @@ def solve(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = DEFAULT_TIME_LIMIT_S,
     method: str = "auto",
+    scheduler: str | None = None,
 ) -> Result:
     """Solve an instance, or a model from `build`, whose variables then hold the solution.
 
     The search ends once it has proven the relative `gap`, after `time_limit` seconds (None for no limit) or on
     Ctrl-C, and keeps the best solution so far. An infeasible problem is a result, not an error.
+    With the address of a Dask `scheduler`, its workers solve the dispatches of a plant.
     """
-    return solve_within(problem, method, new_control(gap, time_limit))
+    return solve_within(problem, method, new_control(gap, time_limit), scheduler)
 
 
 def new_control(gap: float, time_limit_s: float | None, listener: Callable[[Progress], None] | None = None) -> Control:
@@ -116,7 +120,9 @@ def new_control(gap: float, time_limit_s: float | None, listener: Callable[[Prog
     return Control(gap, time.monotonic() + (time_limit_s or math.inf), listener)
 
 
-def solve_within(problem: Instance | pyo.ConcreteModel, method: str, control: Control) -> Result:
+def solve_within(
+    problem: Instance | pyo.ConcreteModel, method: str, control: Control, scheduler: str | None = None
+) -> Result:
     from importlib.metadata import version
 
     from optmodel.inputs.section import suggestion
@@ -129,7 +135,13 @@ def solve_within(problem: Instance | pyo.ConcreteModel, method: str, control: Co
     study = KINDS[instance.kind]()
     if method not in study.methods:
         raise InputError(f'A {instance.kind} study has no method "{method}". {suggestion(method, study.methods)}')
-    with control.stopping_on_interrupt(), control.reporting_compiles() as reporting:
+    if scheduler is not None and instance.kind not in _KINDS_ON_A_CLUSTER:
+        raise InputError(f"A {instance.kind} study runs on one machine. Leave out the scheduler, or use it in a sweep.")
+    with (
+        on_scheduler(scheduler, control) as shared,
+        shared.stopping_on_interrupt(),
+        shared.reporting_compiles() as reporting,
+    ):
         try:
             findings = study.solve(instance, model, method, reporting)
         except OutOfTime:

@@ -56,6 +56,7 @@ def with_links_followed(document: Keys, folder: Path, origin: str) -> tuple[Keys
             try:
                 if not isinstance(file := changes.pop("file", None), str):
                     raise InputError(f'should name a {kind} file, as in {key} = "{kind}.toml".')
+                _refuse_scenario_changes(document, f"{group}.{name}.{key}", component.get("fuel"))
                 linked = _Linked(kind, named_path(folder, file), changes, component, document)
                 supplied = supply(linked)
             except InputError as error:
@@ -63,6 +64,19 @@ def with_links_followed(document: Keys, folder: Path, origin: str) -> tuple[Keys
             document = {**document, group: {**document[group], name: {**supplied, **component}}}
             warnings += [f"{group}.{name}.{key}: {warning}" for warning in linked.warnings]
     return document, warnings
+
+
+def _refuse_scenario_changes(document: Keys, link: str, fuel: Any) -> None:
+    """A linked study is solved once, for all scenarios."""
+    from optmodel.inputs.wood import Wood
+
+    read = [link, *(f"fuels.{fuel}.{key}" for key in Wood.model_fields if link.endswith(".rating"))]
+    for name, scenario in tables_in(document.get("scenarios")).items():
+        for key, _ in _dotted(tables_in(scenario).get("set", {})):
+            if any(f"{key}.".startswith(f"{each}.") for each in read):
+                raise InputError(
+                    f"is solved once for all scenarios, so scenarios.{name} cannot set {key}. Use a sweep for that."
+                )
 
 
 def _rated_keys(linked: _Linked) -> Keys:

@@ -12,6 +12,9 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
+import optmodel
+from tests.plant.test_sizing_scenarios import sizing
+
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 GAS = "fuels.gas.price_per_mwh"
@@ -47,7 +50,7 @@ def cluster(tmp_path_factory):
         scheduler = start("dask", "scheduler", "--port", "0", "--scheduler-file", file, *LOOPBACK, cwd=folder)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        yield SimpleNamespace(folder=folder, scheduler=scheduler, worker=worker, optmodel=optmodel)
+        yield SimpleNamespace(address=address, folder=folder, scheduler=scheduler, worker=worker, optmodel=optmodel)
 
 
 def hang_once_at(price):
@@ -123,3 +126,33 @@ def test_an_address_without_a_scheduler_is_bad_input(run, cluster, monkeypatch):
     done = run("sweep", "plant.toml", "--vary", f"{GAS}=30", "--scheduler", address)
     assert done.status == 2
     assert "Start one with `dask scheduler`" in done.err
+
+
+def test_workers_solve_the_scenarios_of_a_sizing(cluster):
+    from distributed import Client
+
+    load_mw = [1 + (7 * step) % 9 for step in range(60)]
+    keys = sizing({"usual": {"weight": 2}, "growth": {"demand_change": 0.2}}, cost=15_000, series={"load": load_mw})
+    instance = optmodel.load(keys, {"units.wood.min_mw": 2.5, "units.wood.start_cost": 20})
+    with pytest.raises(optmodel.InputError, match="has no workers"):
+        optmodel.solve(instance, scheduler=cluster.address)
+    cluster.worker(), cluster.worker()
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        remote, local = optmodel.solve(instance, scheduler=cluster.address), optmodel.solve(instance)
+        solves = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert min(solves.values()) > 0
+    assert sum(solves.values()) >= 2 * len(remote.tables["curve"])
+    assert (remote.status, local.status, remote.audit.passed) == ("optimal", "optimal", True)
+    assert remote.objective == pytest.approx(local.objective, rel=0.001)
+    assert remote.tables["scenarios"]["npv"].tolist() == pytest.approx(local.tables["scenarios"]["npv"], rel=0.001)
+
+
+def test_solve_takes_a_scheduler_on_the_command_line(run, cluster):
+    from distributed import Client
+
+    cluster.worker()
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=120)
+    done = run("solve", "plant.toml", "--out", "out", "--scheduler", cluster.address)
+    assert (done.status, json.loads(Path("out/summary.json").read_text())["objective"]) == (0, 195)

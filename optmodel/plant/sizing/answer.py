@@ -51,9 +51,17 @@ def enter_answer(
         "aim": "npv" if before else "annual_cost",
         "sizes": named,
         "open_sizes": {
-            each.name: {"unit": each.unit, "largest": each.largest, "investment": asset.price}
+            each.name: {
+                "unit": each.unit,
+                "largest": each.largest,
+                "investment": asset.price,
+                "grant": asset.price - asset.outlay,
+                "upkeep_per_year": asset.upkeep_per_year,
+                "life_years": each.purchase.life_years or sizing.spec.economics.years,
+            }
             for each, asset in zip(sizing.dimensions, assets, strict=True)
         },
+        "economics": sizing.spec.economics.model_dump(),
         "min_renewable_share": sizing.spec.limits.min_renewable_share,
         "limits": sizing.spec.limits.model_dump(exclude_defaults=True),
         "smallest": sizing.spec.smallest,

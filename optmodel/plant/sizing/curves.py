@@ -10,7 +10,7 @@ import pandas as pd
 
 from optmodel.economics import payback_years, years_in
 from optmodel.plant.instance import Plant
-from optmodel.plant.savings import Case, appraise, lcoh_per_mwh
+from optmodel.plant.savings import Case, annual_cost, appraise, lcoh_per_mwh
 from optmodel.plant.sizing.answer import annual_cost_of
 from optmodel.plant.sizing.dimension import Sizes
 from optmodel.plant.sizing.instance import with_demand_changed
@@ -116,6 +116,7 @@ def sensitivity_table(trials: Trials, best: Sizes) -> pd.DataFrame:
         if run.operation is None:
             return figures
         after = Case("", built, run.operation)
+        figures["annual_cost"] = annual_cost(after, assets, sizing.named(best))
         figures["lcoh_per_mwh"] = lcoh_per_mwh(after, assets, sizing.named(best))
         if runner.baseline and (before := runner.without_investment(bare, control, QUICK).operation):
             savings = appraise(Case("", bare, before), after, assets)
@@ -127,7 +128,7 @@ def sensitivity_table(trials: Trials, best: Sizes) -> pd.DataFrame:
         return figures
 
     trials.control.report("Trying other demands and prices")
-    figures = ["change", "annual_saving", "payback_years", "npv", "renewable_share", "lcoh_per_mwh"]
+    figures = ["change", "annual_saving", "payback_years", "npv", "renewable_share", "annual_cost", "lcoh_per_mwh"]
     table = pd.DataFrame(in_parallel(row, futures, trials.threads).values(), columns=["varied", *figures])
     return table.astype(dict.fromkeys(figures, float))
 

@@ -31,8 +31,8 @@ class Risk(Section):
 
 
 class SizingSpec(PlantSpec):
-    """The sizes with the greatest NPV, against the same plant without the investment. The tables are those of
-    `dispatch`, and a size may be left open."""
+    """The sizes with the greatest NPV, against the same plant without the investment, or with the least annual cost
+    where there is no such plant. The tables are those of `dispatch`, and a size may be left open."""
 
     kind: Literal["sizing"] = Field(description="The kind of study.")
     economics: Economics = Field(description="The terms for the NPV.")
@@ -50,6 +50,6 @@ class SizingSpec(PlantSpec):
             raise KeyFault("baseline", "is for dispatch. Sizing compares with the plant without the investment.")
         if self.smallest and not self.limits:
             raise KeyFault("smallest", "needs something to meet. Add [limits], or remove it.")
-        if self.risk.aversion and not self.scenarios:
+        if self.risk != Risk() and not self.scenarios:
             raise KeyFault("risk", "needs scenarios to weigh. Add tables under [scenarios], or remove it.")
         return self

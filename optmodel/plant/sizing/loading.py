@@ -22,6 +22,7 @@ from optmodel.plant.sizing.instance import Sizing, with_demand_changed
 from optmodel.plant.sizing.keys import Scenario, SizingSpec
 
 _SIZE_KEYS = {"units": ("max_mw",), "stores": ("capacity_mwh", "volume_m3", "area_m2")}
+_SHARED_KEYS = ("scenarios", "risk")
 _SMALLEST_SHARE = 0.001  # A range from 0 begins in earnest at this share of its top.
 
 
@@ -62,6 +63,8 @@ def _scenario(
     base: Sizing, keys: Scenario, settings: Mapping[str, Any], document: Mapping[str, Any], folder: Path, origin: str
 ) -> Sizing:
     sizing = base
+    if shared := [key for key in settings if key.partition(".")[0] in _SHARED_KEYS]:
+        raise InputError(f"{origin}: set cannot change {shared[0]}, which all scenarios share. Give it outside them.")
     if overrides := dict(_dotted(settings)):
         try:
             changed = with_overrides(document, overrides)
@@ -83,7 +86,8 @@ def _dotted(table: Mapping[str, Any], within: str = "") -> Iterator[tuple[str, A
 
 def _offer(sizing: Sizing) -> object:
     assets = [(each, [each.asset(size) for size in each.scan()]) for each in sizing.dimensions]
-    return assets, sizing.spec.economics, sizing.spec.smallest, sizing.currency
+    upkeep = sum(each.asset_at(each.size).upkeep_per_year for each in sizing.plant.purchases.values())
+    return assets, upkeep, sizing.spec.economics, sizing.spec.smallest, sizing.currency
 
 
 def _load(document: Mapping[str, Any], folder: Path, origin: str) -> Sizing:

@@ -37,7 +37,7 @@ def describe(findings: Findings) -> Page:
         headline = f"{title} ranges from {low} to {high} {unit}".strip() + "."
         lead = f"It is best with {swept.label(best)}, and worst with {swept.label(worst)}."
     figures = [
-        KeyFigure("Solved", str(len(solved)), f"of {len(table):,}"),
+        KeyFigure("Solved", str(findings.tables["sweep"]["objective"].count()), f"of {len(table):,}"),
         KeyFigure("Best", figure(best["objective"], largest), unit),
         KeyFigure("Worst", figure(worst["objective"], largest), unit),
     ]

@@ -28,9 +28,14 @@ class Swept:
     @classmethod
     def of(cls, findings: Findings) -> Swept:
         table, details, money = findings.tables["sweep"], findings.details, findings.currency
+        if "aim" in table:  # NPVs and annual costs do not compare, so only those of the first case's aim are ranked.
+            table = table.assign(objective=table["objective"].where(table["aim"] == table["aim"].dropna().iloc[0]))
+        where = " in the likeliest scenario" if "uncertainty.expected" in table else ""
         usual = {
-            "savings.annual": f"Saving, {money} a year",
-            "savings.npv": f"NPV, {money}",
+            "savings.annual": f"Saving{where}, {money} a year",
+            "savings.npv": f"NPV{where}, {money}",
+            **({"annual_cost": f"Annual cost{where}, {money}"} if "aim" in table else {}),
+            "uncertainty.cvar": f"CVaR, {money}",
             **{field: f"Size of {field.partition('.')[2]}" for field in table if field.startswith("sizes.")},
             "totals.co2_t": "CO₂, t",
             "hot_utility_kw": "Heating, kW",

@@ -2,75 +2,122 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from typing import Any
 
-import pandas as pd
-
-from optmodel.report.charts import Chart
-from optmodel.report.colours import BLUES, FOSSILS, GREENS, INK, UNMET
 from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
 from optmodel.report.phrases import custom_objective_sentence
 from optmodel.report.plant import dispatch
-from optmodel.report.plant.comparison import savings_section
+from optmodel.report.plant.comparison import rule_name, savings_section
 from optmodel.report.plant.replay import replay_sentence
 from optmodel.report.plant.site import share_label
-from optmodel.report.quantities import Number, amount, decimals_for, share
-from optmodel.report.savings import payback, payback_sentence, savings_figures
-from optmodel.report.traces import band, dots, horizontal_rule, joined_dots
+from optmodel.report.plant.sizing_curves import curve_of, curve_sections
+from optmodel.report.plant.sizing_futures import (
+    scenario_figures,
+    scenario_sentences,
+    scenarios_section,
+    sensitivity_section,
+)
+from optmodel.report.plant.sizing_terms import aim_name, built, is_least_cost, money, size_text, study_terms, unit_of
+from optmodel.report.quantities import Number, amount, amounts, share
+from optmodel.report.savings import payback_sentence, savings_figures
 from optmodel.result import Findings
-from optmodel.wording import listed
+from optmodel.wording import counted, listed
 
-_LIVES_SHOWN = 3  # Longer paybacks would flatten the rest of their chart.
+_MOST_IN_HEADLINE, _MOST_IN_DETAIL = 4, 2
 
 
 def describe(findings: Findings) -> Page:
-    sizes = findings.details["sizes"]
+    of_one_future = [
+        *([] if is_least_cost(findings) else [savings_section(findings)]),
+        sensitivity_section(findings),
+        dispatch.schedule_section(findings),
+        *dispatch.operation_sections(findings),
+    ]
+    if uncertainty := findings.details.get("uncertainty"):
+        of_one_future = [Section(f"{each.title}, in “{uncertainty['shown']}”", each.blocks) for each in of_one_future]
     return Page(
         headline=_headline(findings),
         lead=" ".join(filter(None, _lead(findings))),
         scope=dispatch.scope(findings),
-        figures=[
-            *(KeyFigure(name, amount(size), _unit(findings, name), "size to build") for name, size in sizes.items()),
-            *savings_figures(findings),
-        ],
-        sections=[
-            *(_curve_section(findings, name) for name in sizes if "curve" in findings.tables),
-            savings_section(findings),
-            _sensitivity_section(findings),
-            dispatch.schedule_section(findings),
-            *dispatch.operation_sections(findings),
-        ],
+        figures=_figures(findings),
+        sections=[_purchase_section(findings), scenarios_section(findings), *curve_sections(findings), *of_one_future],
     )
 
 
-def _unit(findings: Findings, name: str) -> str:
-    return findings.details["open_sizes"][name]["unit"]
-
-
 def _headline(findings: Findings) -> str:
-    sizes, savings = findings.details["sizes"], findings.details["savings"]
-    built = [f"{name} at {amount(size)} {_unit(findings, name)}" for name, size in sizes.items() if size]
-    if not built and "curve" not in findings.tables:  # A change to the model may have ruled out sizes that pay.
+    names = built(findings)
+    if names:
+        each = listed([f"{name} at {size_text(findings, name)}" for name in names])
+        what = f"Size {each}" if len(names) <= _MOST_IN_HEADLINE else f"Build the {len(names)} items listed below"
+        return f"{what}, for {_worth(findings)}."
+    if "curve" not in findings.tables:  # A change to the model may have ruled out sizes that pay.
         return "Build nothing."
-    if not built:
-        tried = "no size" if findings.status == "optimal" else "none of the sizes tried"
-        return f"Build nothing: {tried} pays for itself."
-    worth = "a net present value of" if savings["npv"] >= 0 else "a loss, in present value, of"
-    return f"Size {listed(built)}, for {worth} {amount(abs(savings['npv']))} {findings.currency}."
+    tried = "no size" if findings.status == "optimal" else "none of the sizes tried"
+    where = ""
+    if uncertainty := findings.details.get("uncertainty"):
+        where = " once the worst scenarios are weighed in" if uncertainty["aversion"] else " on average"
+    return f"Build nothing: {tried} pays for itself{where}."
+
+
+def _worth(findings: Findings) -> str:
+    details, currency = findings.details, findings.currency
+    expected = details["uncertainty"]["expected"] if "uncertainty" in details else None
+    if is_least_cost(findings):
+        if expected is not None:
+            return f"an expected annual cost of {money(findings, expected)} {currency}{_with_risk(findings)}"
+        lcoh = details["lcoh_per_mwh"]
+        per_mwh = "" if lcoh is None else f", or {Number(lcoh, 2)} {currency} per MWh of heat"
+        return f"an annual cost of {money(findings, details['annual_cost'])} {currency}{per_mwh}"
+    npv, article = (details["savings"]["npv"], "a") if expected is None else (expected, "an expected")
+    worth = "net present value of" if npv >= 0 else "loss, in present value, of"
+    return f"{article} {worth} {money(findings, abs(npv))} {currency}{_with_risk(findings)}"
+
+
+def _with_risk(findings: Findings) -> str:
+    if findings.objective is None or not findings.details.get("uncertainty", {}).get("aversion"):
+        return ""
+    return f" ({money(findings, findings.objective)} with the worst scenarios weighed in)"
+
+
+def _figures(findings: Findings) -> list[KeyFigure]:
+    details, currency, names = findings.details, findings.currency, built(findings)
+    sizes = [
+        KeyFigure(name, amount(details["sizes"][name]), unit_of(findings, name), "size to build")
+        for name in (names if len(names) <= _MOST_IN_DETAIL else ())
+    ]
+    investment = KeyFigure("Investment", amount(_investment(findings)), currency)
+    if "uncertainty" in details:
+        return [*sizes, investment, *scenario_figures(findings)]
+    if not is_least_cost(findings):
+        return [*sizes, *savings_figures(findings), *dispatch.levelised_figures(findings)]
+    return [
+        *sizes,
+        investment,
+        KeyFigure("Annual cost", money(findings, details["annual_cost"]), f"{currency}/year", study_terms(findings)),
+        *dispatch.levelised_figures(findings),
+        KeyFigure(share_label(findings), share(details["totals"]["renewable_share"]), note="of the heat produced"),
+    ]
+
+
+def _investment(findings: Findings) -> float:
+    return sum(each["investment"] for each in findings.details["open_sizes"].values())
 
 
 def _lead(findings: Findings) -> list[str]:
-    if findings.method == "rules":
-        way = f"runs under the {findings.details['rule']['type']} rule"
+    way = f"runs under the {rule_name(findings)}" if findings.method == "rules" else "is run optimally"
+    names, has_scenarios = built(findings), "uncertainty" in findings.details
+    if is_least_cost(findings):
+        basis = f"The annual cost covers running the plant, its upkeep and the investment. The plant {way}."
     else:
-        way = "is run optimally"
+        basis = f"The plant {way}, with and without the investment."
     return [
-        payback_sentence(findings),
+        "" if has_scenarios or is_least_cost(findings) else payback_sentence(findings),
+        *scenario_sentences(findings),
         _smallest_sentence(findings),
-        *(sentence for name in findings.details["sizes"] for sentence in _size_sentences(findings, name)),
-        f"The plant {way}, with and without the investment.",
+        *(_flatness_sentence(findings, name) for name in names if len(names) <= _MOST_IN_DETAIL),
+        _largest_sentence(findings),
+        *_limit_sentences(findings),
+        basis,
         custom_objective_sentence(findings),
         replay_sentence(findings),
     ]
@@ -94,113 +141,63 @@ def _limits(findings: Findings) -> str:
     return " together with ".join(parts)
 
 
-def _size_sentences(findings: Findings, name: str) -> Iterator[str]:
-    if "curve" not in findings.tables:
-        return
-    size, about, unit = findings.details["sizes"][name], findings.details["open_sizes"][name], _unit(findings, name)
-    low, high = (str(amount(end)) for end in about["within_1_percent"])
-    if size and low != high:
-        yield f"Sizes of {name} from {low} to {high} {unit} come within 1 % of the best NPV."
-    npvs = _curve(findings, name)["npv"].tolist()
-    if size == about["largest"] and len(npvs) > 2 and npvs[-1] > npvs[-2]:
-        yield f"This is the largest size of {name} allowed, and a larger one may pay more."
-    if (first := about["first_within_limits"]) is not None:
-        condition = f"with {name} at {amount(first)} {unit} or more" if first else f"even without {name}"
-        yield f"T{_limits(findings)[1:]} is met {condition}."
+def _near_best(findings: Findings, name: str) -> str:
+    """Empty where no other size that was tried comes within 1 %."""
+    low, high = (str(amount(end)) for end in findings.details["open_sizes"][name].get("within_1_percent", (0, 0)))
+    return "" if low == high else f"{low} to {high} {unit_of(findings, name)}"
 
 
-def _curve(findings: Findings, name: str) -> pd.DataFrame:
-    return findings.tables["curve"].loc[lambda curve: curve["name"] == name]
+def _flatness_sentence(findings: Findings, name: str) -> str:
+    span, best = _near_best(findings, name), "least" if is_least_cost(findings) else "best"
+    return span and f"Sizes of {name} from {span} come within 1 % of the {best} {aim_name(findings)}."
 
 
-def _curve_section(findings: Findings, name: str) -> Section:
-    if len(_curve(findings, name)) < 2:  # Equipment that is bought in any case.
-        return Section(f"The size of {name}", [])
-    blocks: list[Block] = [chart(findings, name) for chart in (_npv_chart, _payback_chart, _wood_share_chart)]
-    if findings.details["limits"].keys() - {"min_renewable_share", "max_starts"}:
-        co2 = _against_size(findings, name, _curve(findings, name)["co2_t"], FOSSILS[0])
-        blocks.append(Chart(title="CO₂", y_title="t", **co2))
-    if len(findings.details["sizes"]) > 1:
-        blocks.append("The other equipment is held at its chosen size.")
-    return Section(f"The size of {name}", blocks)
+def _largest_sentence(findings: Findings) -> str:
+    def is_held_back(name: str) -> bool:
+        gains = -curve_of(findings, name)["annual_cost"] if is_least_cost(findings) else curve_of(findings, name)["npv"]
+        is_largest = findings.details["sizes"][name] == findings.details["open_sizes"][name]["largest"]
+        return is_largest and len(gains) > 2 and gains.iloc[-1] > gains.iloc[-2]
+
+    names = [name for name in built(findings) if "curve" in findings.tables and is_held_back(name)]
+    if len(names) > 1:
+        return f"These are the largest sizes of {listed(names)} allowed, and larger ones may pay more."
+    return f"This is the largest size of {names[0]} allowed, and a larger one may pay more." if names else ""
 
 
-def _npv_chart(findings: Findings, name: str) -> Chart:
-    low, high = findings.details["open_sizes"][name]["within_5_percent"]
-    notes = []
-    if low < high:
-        notes.append(f"Shaded: within 5 % of the best, from {amount(low)} to {amount(high)} {_unit(findings, name)}.")
-    if not _curve(findings, name)["meets_limits"].all():
-        notes.append("A size that misses the limits is run as if there were none.")
-    return Chart(
-        title="Net present value",
-        y_title=findings.currency,
-        wide=True,
-        note=" ".join(notes),
-        layout={"shapes": [band(low, high, BLUES[0])]},
-        **_against_size(findings, name, _curve(findings, name)["npv"], BLUES[0]),
-    )
+def _limit_sentences(findings: Findings) -> Iterator[str]:
+    sizes = findings.details["open_sizes"]
+    for name, about in sizes.items():
+        if (first := about.get("first_within_limits")) or (first == 0 and len(sizes) <= _MOST_IN_DETAIL):
+            condition = f"with {name} at {amount(first)} {about['unit']} or more" if first else f"even without {name}"
+            yield f"T{_limits(findings)[1:]} is met {condition}."
 
 
-def _payback_chart(findings: Findings, name: str) -> Chart:
-    curve, longest_years = _curve(findings, name), _LIVES_SHOWN * findings.details["savings"]["years"]
-    built, in_time = curve["size"] > 0, curve["payback_years"] <= longest_years
-    note = f"Sizes that take over {longest_years} years, or never pay back, are left out."
-    return Chart(
-        title="Simple payback",
-        y_title="years",
-        note=note if (built & ~in_time).any() else "",
-        layout={"yaxis": {"rangemode": "tozero"}},
-        **_against_size(findings, name, curve["payback_years"].where(built & in_time), BLUES[1]),
-    )
-
-
-def _wood_share_chart(findings: Findings, name: str) -> Chart:
-    contract_percent = 100 * findings.details["min_renewable_share"]
-    return Chart(
-        title=share_label(findings),
-        y_title="%",
-        note="Dashed: the least share allowed." if contract_percent else "",
-        layout={"shapes": [horizontal_rule(contract_percent, UNMET)] if contract_percent else []},
-        **_against_size(findings, name, 100 * _curve(findings, name)["renewable_share"], GREENS[0]),
-    )
-
-
-def _against_size(findings: Findings, name: str, values: pd.Series, colour: str) -> dict[str, Any]:
-    """The x axis and the traces of a chart of one figure for each size tried."""
-    curve = _curve(findings, name)
-    x, y = curve["size"].to_numpy(), values.to_numpy(float)
-    allowed, chosen = curve["meets_limits"].to_numpy(bool), x == findings.details["sizes"][name]
-    traces = [
-        # The others are run without the limits, and so lie on another curve.
-        joined_dots(x[allowed], y[allowed], colour, size=4, name="Sizes tried"),
-        dots(x[~allowed], y[~allowed], UNMET, size=7, name="Misses the limits"),
-        dots(x[chosen], y[chosen], INK, size=11, name="Chosen"),
-    ]
-    return {"x_title": f"{name} ({_unit(findings, name)})", "traces": [trace for trace in traces if trace["x"]]}
-
-
-def _sensitivity_section(findings: Findings) -> Section:
-    table = findings.tables.get("sensitivity")
-    if table is None or table.empty:
-        return Section("If things change", [])
-    savings, currency = findings.details["savings"], findings.currency
-    decimals, wood_share = decimals_for(savings["npv"]), findings.details["totals"]["renewable_share"]
-
-    def row(label: str, annual: float, years: float | None, npv: float, renewable_share: float | None) -> list[Cell]:
-        years_cell = Number(None) if math.isnan(npv) else payback(years)
-        return [label, Number(annual, decimals), years_cell, Number(npv, decimals), share(renewable_share)]
-
-    rows = [row("As planned", savings["annual"], savings["payback_years"], savings["npv"], wood_share)]
-    for future in table.itertuples():
-        varied = "Demand" if future.varied == "demand" else f"Price of {future.varied.removeprefix('fuels.')}"
-        label = f"{varied} {100 * future.change:+g} %"
-        rows.append(row(label, future.annual_saving, future.payback_years, future.npv, future.renewable_share))
-    header = ["Future", f"Saving ({currency}/year)", "Payback (years)", f"NPV ({currency})", share_label(findings)]
-    blocks: list[Block] = [Table("The chosen sizes in other futures", header, rows)]
-    if table["npv"].isna().any():
-        blocks.append(
-            "A dash for the saving: no schedule meets that demand without the investment. "
-            "A dash for the share too: none meets it with the investment."
-        )
-    return Section("If things change", blocks)
+def _purchase_section(findings: Findings) -> Section:
+    """With one open size and a saving, the key figures say it all."""
+    offers, names, currency = findings.details["open_sizes"], built(findings), findings.currency
+    blocks: list[Block] = []
+    if names and (len(offers) > 1 or is_least_cost(findings)):
+        columns: dict[str, list[Cell]] = {
+            "Equipment": [*names],
+            "Size": [amount(findings.details["sizes"][name]) for name in names],
+            "Unit": [unit_of(findings, name) for name in names],
+        }
+        total: list[Cell] = ["Total", "", ""]
+        for key, title in (
+            ("investment", f"Investment ({currency})"),
+            ("grant", f"Grant ({currency})"),
+            ("upkeep_per_year", f"Upkeep ({currency}/year)"),
+        ):
+            if any(values := [offers[name][key] for name in names]):
+                *cells, whole = amounts([*values, sum(values)])
+                columns[title] = [*cells]
+                total.append(whole)
+        if any(offers[name]["life_years"] != findings.details["economics"]["years"] for name in names):
+            columns["Life"] = [counted(offers[name]["life_years"], "year") for name in names]
+        if any(spans := [_near_best(findings, name) for name in names]):
+            columns["Within 1 % of the best"] = [span or "–" for span in spans]
+        total += [""] * (len(columns) - len(total))
+        blocks.append(Table.of_columns("New equipment", columns, total if len(names) > 1 else ()))
+    if len(offers) > 1 and (unbuilt := [name for name in offers if name not in names]):
+        blocks.append(f"On offer, but not built: {listed(unbuilt)}.")
+    return Section("What to buy", blocks)

@@ -134,6 +134,7 @@ class Packer:
 
 
 def _names_a_file(key: str, value: Any) -> bool:
+    key = key.rpartition(".")[2]  # A scenario may set a dotted key.
     if not isinstance(value, str | Path) or key == "name":
         return False
     return key == "file" or is_file_name(str(value))

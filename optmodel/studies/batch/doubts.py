@@ -21,6 +21,11 @@ def doubts(plan: Plan, columns: Sequence[str], answers: Sequence[Answer]) -> Ite
             yield f"No case has {column} in its summary. Look up the field's name in a file under cases."
     if len(distinct("baseline.name")) > 1:
         yield "The cases have different baselines, so their savings do not compare. See baseline.name in sweep.csv."
+    if len(distinct("aim")) > 1:
+        yield (
+            "Some cases have an NPV and others, which cannot run without the investment, an annual cost. These do not "
+            "compare, so only cases of the first one's kind are ranked. See aim and annual_cost in sweep.csv."
+        )
     for key in plan.keys:
         if key.startswith("stores.") and key.endswith(_STORE_SIZES) and len(distinct("savings.investment")) == 1:
             yield f"The investment stays the same as {key} varies. For NPVs that compare, write it as a cost curve."

@@ -32,6 +32,9 @@ _WHERE_KNOWN = (
     "totals.renewable_share",
     "hot_utility_kw",
     "cold_utility_kw",
+    "annual_cost",
+    "lcoh_per_mwh",
+    *(f"uncertainty.{figure}" for figure in ("expected", "cvar", "chance_of_loss", "expected_regret")),
 )
 
 
@@ -133,6 +136,7 @@ def _label(variant: Variant) -> str:
 def _fields(answers: Sequence[Answer], asked: Sequence[str]) -> list[str]:
     sizes = [f"sizes.{name}" for answer in answers for name in answer.field("sizes") or ()]
     known = [field for field in _WHERE_KNOWN if any(answer.field(field) is not None for answer in answers)]
+    known += ["aim"] if len({answer.field("aim") for answer in answers} - {None}) > 1 else []
     return list(dict.fromkeys([*_ALWAYS, *known, *sizes, *asked]))
 
 
