@@ -16,7 +16,7 @@ from optmodel.studies.examples import copy_example, examples
 ROOT = Path(__file__).parents[1]
 
 
-SLOW = "sizing|mill|plant-2|ambitious|realistic|aromatics|ciric|saari-c|rated|no-meter|districts"
+SLOW = "sizing|mill|plant-2|ambitious|realistic|aromatics|ciric|saari-c|rated|no-meter|districts|new-site|uncertainty"
 UNPROVEN = ("hen-synthesis", "hen-retrofit", "boiler-rating", "chp-cycle", "condenser-design")
 # Ciric and Floudas print rounded duties, which miss two targets slightly. A made-up load says that it is one.
 WARNINGS = {"ciric-floudas": 2, "no-meter": 1}

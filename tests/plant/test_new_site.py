@@ -80,7 +80,18 @@ def test_a_fixed_cost_can_rule_out_a_boiler():
     assert "On offer, but not built: wood." in describe(result).sections[0].blocks
 
 
-@pytest.mark.parametrize("repeats", [1, 15])
+def test_many_open_sizes_get_a_chart_only_where_they_are_built(tmp_path):
+    keys = site(scenarios={"planned": {}, "decline": {"demand_change": -0.1}})
+    dear = {"reference_size": 1, "reference_cost": 5e6}
+    keys["units"] |= {name: boiler(max_mw={"min": 0, "max": 5}, investment=dear) for name in ("straw", "peat")}
+    result = sized(keys)
+    sections = {section.title: section.blocks for section in describe(result).sections}
+    assert sections["What to buy"][-1] == "On offer, but not built: straw and peat."
+    assert [chart.title for chart in sections["How much each size matters"][1:]] == ["wood", "gas"]
+    assert "The best sizes for each scenario alone" in result.write(tmp_path).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("repeats", [1, pytest.param(15, marks=pytest.mark.slow)])
 def test_a_new_site_meets_the_peak_of_every_scenario(repeats, tmp_path):
     scenarios = {"planned": {"weight": 3}, "growth": {"demand_change": 0.25}}
     result = sized(site(repeats=repeats, scenarios=scenarios, risk={"aversion": 0.2, "worst_share": 0.25}))
@@ -117,4 +128,4 @@ def test_a_sweep_does_not_rank_npvs_against_annual_costs(tmp_path):
     assert result.tables["sweep"]["aim"].tolist() == ["annual_cost", "annual_cost", "npv"]
     assert not result.summary["maximised"]
     assert any("do not compare" in warning for warning in result.warnings)
-    assert "old.max_mw = 2" in result._page.headline
+    assert result._page.lead == "It is best with old.max_mw = 2, and worst with old.max_mw = 1."

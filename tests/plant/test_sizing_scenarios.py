@@ -81,12 +81,15 @@ def cvar(npvs, weights, share):
 
 
 @pytest.mark.parametrize("steps", [8, pytest.param(48, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("seed", seeds(2, 8))
+@pytest.mark.parametrize("seed", seeds(1, 8))
 def test_scenarios_agree_with_a_dispatch_of_every_size(seed, steps):
     """Three scenarios of 48 steps are too long for one MILP, and so are decomposed."""
     rng = random.Random(seed)
     wood = {"min_mw": rng.choice([2, 3]), "start_cost": rng.choice([0, 25]), "min_up_h": rng.choice([0, 3])}
-    loads = {name: [round(rng.uniform(0.5, top), 1) for _ in range(steps)] for name, top in zip("abc", (9, 7, 5))}
+    loads = {
+        name: [round(rng.uniform(0.5, top), 1) for _ in range(steps)]
+        for name, top in zip("abc", (9, 7, 5), strict=True)
+    }
     gas, growth = {"a": 30, "b": rng.choice([12, 45]), "c": 20}, {"a": 0, "b": 0, "c": 0.2}
     weights = {name: rng.randint(1, 4) for name in loads}
     risk = {"aversion": rng.choice([0.4, 1]) * (seed % 2), "worst_share": rng.choice([0.1, 0.5])}
@@ -100,11 +103,13 @@ def test_scenarios_agree_with_a_dispatch_of_every_size(seed, steps):
 
     def yearly_cost(name, sizes):
         changes = {"series.load": [mw * (1 + growth[name]) for mw in loads[name]], "fuels.gas.price_per_mwh": gas[name]}
-        return solved(keys(name, dict(zip(prices, sizes))), changes).objective * 8760 / steps
+        return solved(keys(name, dict(zip(prices, sizes, strict=True))), changes).objective * 8760 / steps
 
     options = list(product(*([0, *each] for each in prices.values())))
     costs = {(name, sizes): yearly_cost(name, sizes) for name in loads for sizes in options}
-    outlay = {sizes: sum(each.get(size, 0) for each, size in zip(prices.values(), sizes)) for sizes in options}
+    outlay = {
+        sizes: sum(each.get(size, 0) for each, size in zip(prices.values(), sizes, strict=True)) for sizes in options
+    }
     npvs = {
         sizes: {name: costs[name, options[0]] - costs[name, sizes] - outlay[sizes] for name in loads}
         for sizes in options
@@ -128,7 +133,7 @@ def test_scenarios_agree_with_a_dispatch_of_every_size(seed, steps):
 
     best, uncertainty = max(options, key=mixed), result.summary["uncertainty"]
     regrets = {name: max(each[name] for each in npvs.values()) - npvs[best][name] for name in loads}
-    assert result.summary["sizes"] == dict(zip(prices, best))
+    assert result.summary["sizes"] == dict(zip(prices, best, strict=True))
     assert (result.objective, result.bound) == pytest.approx((mixed(best), mixed(best)), abs=1)
     assert by_scenario(result, "npv") == pytest.approx(npvs[best], abs=1)
     assert by_scenario(result, "regret") == pytest.approx(regrets, abs=1)
@@ -169,6 +174,12 @@ def test_a_scenario_cannot_change_what_a_linked_study_reads():
 def test_risk_needs_scenarios(risk):
     with pytest.raises(optmodel.InputError, match="needs scenarios"):
         optmodel.load(sizing({}, risk=risk))
+
+
+def test_a_study_of_another_kind_takes_no_scheduler():
+    instance = optmodel.load(examples.examples()["labidi-tank-1"])
+    with pytest.raises(optmodel.InputError, match="runs on one machine"):
+        optmodel.solve(instance, scheduler="")
 
 
 def test_one_model_refuses_scenarios():
@@ -230,4 +241,4 @@ def test_one_tank_for_two_measured_years():
         alone = optmodel.solve(optmodel.load(keys, changes), gap=1e-5)
         assert npvs[year] == pytest.approx(alone.summary["savings"]["npv"], rel=0.001)
     assert result.objective == pytest.approx(sum(npvs.values()) / 2)
-    print(result.tables["scenarios"].to_string(), size, result.objective, result.bound, result.seconds)
+    assert all(0 <= regret < 0.01 * result.objective for regret in by_scenario(result, "regret").values())

@@ -38,7 +38,9 @@ def own_searches(trials: Trials, cuts: Sequence[Cuts], control: Control) -> list
 def enter_scenarios(findings: Findings, trials: Trials, alone: Sequence[tuple[Trials, float]]) -> None:
     assert trials.best
     sizing, sizes, has_baseline = trials.sizing, trials.best, trials.runners[0].baseline is not None
-    assets, values, rows = sizing.assets(sizes), [own.value(sizes) for own, _ in alone], []
+    assets, rows = sizing.assets(sizes), []
+    # Of the audited schedules. A scenario's own search may have found a better one for the same sizes since.
+    values = [own.value_at_costs(sizes, [run.cost]) for (own, _), run in zip(alone, trials.best_runs, strict=True)]
     # Without a baseline, money is stated by the year.
     per = 1.0 if has_baseline else 1 / sizing.spec.economics.present_value_factor()
 

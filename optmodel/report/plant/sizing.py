@@ -107,14 +107,17 @@ def _lead(findings: Findings) -> list[str]:
     way = f"runs under the {rule_name(findings)}" if findings.method == "rules" else "is run optimally"
     names, has_scenarios = built(findings), "uncertainty" in findings.details
     if is_least_cost(findings):
-        basis = f"The annual cost covers running the plant, its upkeep and the investment. The plant {way}."
+        basis = (
+            f"The annual cost covers running the plant, its upkeep and the investment. The plant {way}. "
+            "The sizes include no reserve for a breakdown or for a load beyond that given."
+        )
     else:
         basis = f"The plant {way}, with and without the investment."
     return [
         "" if has_scenarios or is_least_cost(findings) else payback_sentence(findings),
         *scenario_sentences(findings),
         _smallest_sentence(findings),
-        *(_flatness_sentence(findings, name) for name in names if len(names) <= _MOST_IN_DETAIL),
+        *(_flatness_sentence(findings, name) for name in names if len(findings.details["sizes"]) == 1),
         _largest_sentence(findings),
         *_limit_sentences(findings),
         basis,

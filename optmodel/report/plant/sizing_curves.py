@@ -57,6 +57,8 @@ def _aim_chart(findings: Findings, name: str, title: str, wide: bool) -> Chart:
         notes.append(f"Shaded: within 5 % of the best, from {amount(low)} to {amount(high)} {unit_of(findings, name)}.")
     if not curve["meets_limits"].all():
         notes.append("A size that misses the limits is run as if there were none.")
+    if is_least_cost(findings) and curve["size"].min() > 0:
+        notes.append("Sizes that cannot meet the load are left out.")
     return Chart(
         title=title,
         y_title=money_unit(findings),
