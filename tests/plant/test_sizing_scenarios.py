@@ -67,6 +67,13 @@ def test_building_nothing_has_a_regret_too(tmp_path):
     assert "Build nothing: no size pays for itself on average." in result.write(tmp_path).read_text(encoding="utf-8")
 
 
+def test_a_search_that_tried_nothing_does_not_advise_against_building(monkeypatch):
+    monkeypatch.setattr("optmodel.plant.sizing.study.search_sizes", lambda *_: float("inf"))
+    monkeypatch.setattr("optmodel.plant.sizing.study.outline", lambda *_: None)
+    result = optmodel.solve(optmodel.load(sizing({})))
+    assert describe(result).headline.startswith("No size is recommended")
+
+
 def test_a_rule_is_sized_for_scenarios_without_a_bound(tmp_path):
     result = optmodel.solve(optmodel.load(sizing()), method="rules")
     assert (result.status, result.bound, result.audit.violations) == ("feasible", None, ())

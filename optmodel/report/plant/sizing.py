@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from optmodel.report.page import Block, Cell, KeyFigure, Page, Section, Table
 from optmodel.report.phrases import custom_objective_sentence
@@ -52,6 +53,8 @@ def _headline(findings: Findings) -> str:
         return f"{what}, for {_worth(findings)}."
     if "curve" not in findings.tables:  # A change to the model may have ruled out sizes that pay.
         return "Build nothing."
+    if findings.status != "optimal" and findings.bound is None and not findings.tables["curve"]["size"].any():
+        return "No size is recommended: the search ended before it could compare any with building nothing."
     tried = "no size" if findings.status == "optimal" else "none of the sizes tried"
     where = ""
     if uncertainty := findings.details.get("uncertainty"):
@@ -89,7 +92,9 @@ def _figures(findings: Findings) -> list[KeyFigure]:
     if "uncertainty" in details:
         return [*sizes, investment, *scenario_figures(findings)]
     if not is_least_cost(findings):
-        return [*sizes, *savings_figures(findings), *dispatch.levelised_figures(findings)]
+        npv = money(findings, details["savings"]["npv"])  # As in the headline.
+        savings = [replace(each, value=npv) if each.label == "NPV" else each for each in savings_figures(findings)]
+        return [*sizes, *savings, *dispatch.levelised_figures(findings)]
     return [
         *sizes,
         investment,

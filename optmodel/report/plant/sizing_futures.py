@@ -68,7 +68,8 @@ def scenario_figures(findings: Findings) -> list[KeyFigure]:
     if uncertainty["chance_of_loss"] is not None:
         figures.append(KeyFigure("Chance of loss", share(uncertainty["chance_of_loss"]), note="of an NPV below 0"))
     regret = money(findings, uncertainty["expected_regret"])
-    return [*figures, KeyFigure("Expected regret", regret, unit, "against knowing the scenario")]
+    note = "against knowing the scenario" if _loose_regrets(findings).empty else "against the best sizes found"
+    return [*figures, KeyFigure("Expected regret", regret, unit, note)]
 
 
 def scenarios_section(findings: Findings) -> Section:
@@ -99,13 +100,16 @@ def scenarios_section(findings: Findings) -> Section:
     return Section("The scenarios", blocks)
 
 
-def _regret_note(findings: Findings) -> str:
+def _loose_regrets(findings: Findings) -> pd.DataFrame:
     table, aim = findings.tables["scenarios"], findings.details["aim"]
     doubt = table["most_regret"].astype(float) - table["regret"]
-    is_tight = doubt <= _LOOSE_REGRET * table[f"best_{aim}"].abs().clip(lower=1)
+    return table[~(doubt <= _LOOSE_REGRET * table[f"best_{aim}"].abs().clip(lower=1))]
+
+
+def _regret_note(findings: Findings) -> str:
     loose = [
         f"“{row.scenario}” ({'no bound' if pd.isna(row.most_regret) else f'up to {amount(row.most_regret)}'})"
-        for row in table[~is_tight].itertuples()
+        for row in _loose_regrets(findings).itertuples()
     ]
     note = "The regret is how much better a scenario would have done with the sizes that are best for it alone."
     return f"{note} Those are not proven, so it may be larger in {listed(loose)}." if loose else note
@@ -145,6 +149,7 @@ def sensitivity_section(findings: Findings) -> Section:
     columns: dict[str, Iterable[Cell]] = {"Future": ["As planned", *labels]}
     if is_least_cost(findings):
         columns[f"Annual cost ({currency}/year)"] = amounts(column("annual_cost", details["annual_cost"]))
+        columns[f"LCOH ({currency}/MWh)"] = numbers(column("lcoh_per_mwh", details["lcoh_per_mwh"]), 2)
     else:
         savings = details["savings"]
         npvs, decimals = column("npv", savings["npv"]), decimals_for(savings["npv"])
@@ -155,7 +160,6 @@ def sensitivity_section(findings: Findings) -> Section:
             f"NPV ({currency})": numbers(npvs, decimals),
         }
     columns[share_label(findings)] = map(share, column("renewable_share", details["totals"]["renewable_share"]))
-    columns[f"LCOH ({currency}/MWh)"] = numbers(column("lcoh_per_mwh", details["lcoh_per_mwh"]), 2)
     blocks: list[Block] = [Table.of_columns("The chosen sizes in other futures", columns)]
     if table[details["aim"]].isna().any():
         blocks.append(
