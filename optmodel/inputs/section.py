@@ -1,10 +1,11 @@
 """The base of every table in an instance file."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from optmodel.inputs.spelling import nearest
 
 
 class KeyFault(ValueError):
@@ -15,12 +16,10 @@ class KeyFault(ValueError):
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest choice, or else all of them."""
+    """A sentence that offers a near choice, or else all of them."""
     choices = list(choices)
-    spelling = {choice.lower(): choice for choice in choices}
-    longer = [choice for choice in spelling if choice.startswith(f"{word.lower()}_")]
-    if nearest := longer or difflib.get_close_matches(word.lower(), spelling, n=1):
-        return f'Did you mean "{spelling[nearest[0]]}"?'
+    if near := nearest(word, choices):
+        return f'Did you mean "{near}"?'
     return f"Choose from: {', '.join(choices)}." if choices else "Add it, or correct the name."
 
 

@@ -63,7 +63,9 @@ def _describe(fault: ErrorDetails, place: str) -> str:
             return f"{place}.type is missing. Add it; the key reference lists the types."
         case "union_tag_invalid":
             types = [name.strip(" '") for name in context["expected_tags"].split(",")]
-            cure = f"{suggestion(context['tag'], types)} A type of your own needs --extend."
+            cure = suggestion(context["tag"], types)
+            if {"units", "stores"} & set(place.split(".")[:-1]):
+                cure += " A type of your own needs --extend FILE, which loads the Python file that defines it."
             return f'{place}.type "{context["tag"]}" is not known. {cure}'
     wording = _WORDING.get(fault["type"]) or fault["msg"].removeprefix("Input ").replace("'", '"')
     return f"{place} ({_shown(fault['input'])}) {wording}."
