@@ -91,7 +91,9 @@ def _checked_values(raw: RawSeries, intervals: Intervals, values: np.ndarray, in
     faults = [(raw.numbers.unreadable[intervals.rows], "is not a number. Correct it, or empty the cell")]
     if raw.spec.gaps == "error":
         faults.append((np.isinf(values), 'is not finite. Correct it, or set gaps = "interpolate"'))
-    if raw.quantity == "load":
+    if not raw.is_final:
+        _warn_of_negative_load(raw, intervals.rows[finite & inside])
+    elif raw.quantity == "load":
         cure = 'Correct it, or empty the cell and set gaps = "interpolate"'
         faults.append((finite & (values < 0), f"is negative, which a load cannot be. {cure}"))
     elif raw.quantity == "share":
@@ -186,6 +188,17 @@ def _warn_of_stuck_meter(raw: RawSeries, intervals: Intervals, values: np.ndarra
             f"{raw.where(row)}: {raw.title} stays at {cell_text(raw.cells[row])} for "
             f"{duration_text(lengths_s[run])} from {intervals.text(intervals.starts_s[firsts[run]])}{more}. "
             'If the meter was stuck, empty those cells and set gaps = "interpolate".'
+        )
+
+
+def _warn_of_negative_load(raw: RawSeries, rows: np.ndarray) -> None:
+    """A logger's -999 can vanish in a sum. A meter that counts all its load as negative is no such case."""
+    readings = raw.numbers.values[rows]
+    if raw.quantity == "load" and (readings < 0).any() and (readings > 0).any():
+        row = rows[readings.argmin()]
+        raw.warnings.append(
+            f"{raw.where(row)}: {cell_text(raw.cells[row])} in {raw.title} is a negative load, and is used as it is. "
+            'If the reading failed, empty the cell and set gaps = "interpolate".'
         )
 
 

@@ -35,6 +35,8 @@ class RawSeries:
     stamps_mark_ends: bool = False
     step_s: int | None = None
     """The length of each value, if it does not follow from the stamps."""
+    is_final: bool = True
+    """False if sums, products, a factor or an offset come first, so that only their result has a range."""
     reading: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 

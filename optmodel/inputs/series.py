@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +12,14 @@ import numpy as np
 from optmodel.errors import InputError
 from optmodel.inputs.align import align
 from optmodel.inputs.dates import HOUR_S
+from optmodel.inputs.derived import Derivation, Use, exact_sum, made_from, with_parts_named
 from optmodel.inputs.horizon import DEFAULT_START, DEFAULT_STEP_MINUTES, StudyClock, step_edges
-from optmodel.inputs.instance_file import named_path
 from optmodel.inputs.intervals import Intervals, duration_text, equal_intervals, stamped_intervals
-from optmodel.inputs.raw_series import RawSeries, quantity_text, series_from_values
+from optmodel.inputs.raw_series import RawSeries, quantity_text
 from optmodel.inputs.section import suggestion
-from optmodel.inputs.series_file import select_columns, series_from_file
+from optmodel.inputs.series_reader import SeriesReader
 from optmodel.inputs.series_specs import SeriesSpec, TimeSpec
 from optmodel.inputs.synthetic_load import synthetic_load
-from optmodel.inputs.table import read_tables
 from optmodel.inputs.timeline import Timeline
 from optmodel.inputs.units import MODEL_UNITS, Quantity
 from optmodel.inputs.zones import find_zone
@@ -35,7 +33,7 @@ _HOURS_IN_A_YEAR = (8760, 8784)
 class LoadedSeries:
     timeline: Timeline
     values: dict[str, np.ndarray]
-    """For each series, its mean over each step, in the model's unit."""
+    """For each series and each part of one, its mean over each step, in the model's unit."""
     readings: dict[str, dict[str, str]]
     """For each series, how it was read: labels and their texts."""
     warnings: list[str]
@@ -54,116 +52,134 @@ def load_series(
     The `leading` series (the demands) settle what `time` leaves open. Paths are relative to `folder`,
     and messages call the instance `origin`.
     """
-    weather_of = {name: weather for name in quantities if (weather := specs[name].outdoor_c) is not None}
-    raws = _read(specs, _sources(specs, quantities, weather_of, origin), folder, origin)
-    leading = [name for name in leading if name in quantities] or list(quantities)
-    leaders = [weather_of.get(name, name) for name in leading]
-    warnings: list[str] = []
+    specs = with_parts_named(specs)
+    reader = SeriesReader(specs, folder, origin)
+    derivation = Derivation(specs, reader.measured, origin)
+    direct = {name: Use(name, quantity) for name, quantity in quantities.items()}
+    for use in direct.values():
+        made_from(use.name, specs, origin)
+        derivation.add(use)
+    weather_of = _weather_of(specs, list(derivation.parts), quantities, origin)
+    sources = [use for use in derivation.sources(list(direct.values())) if use not in weather_of]
+    raws = {use: reader.read(*use) for use in dict.fromkeys([*sources, *weather_of.values()])}
+    for use, raw in raws.items():
+        keeps_range = not raw.spec.is_adjusted or (use.quantity == "load" and raw.spec.offset == 0 < raw.spec.factor)
+        raw.is_final = keeps_range and (use in direct.values() or use in weather_of.values())
+
+    leaders = derivation.sources([direct[name] for name in leading if name in direct])
+    leaders = [weather_of.get(use, use) for use in leaders or derivation.sources(list(direct.values()))]
+    warnings = derivation.warnings
     clock, placed = _place_stamped(raws, leaders, time)
-    deciding = {name: placed[name] for name in leaders if name in placed}
-    deciding = deciding or {name: _place_unstamped_leader(raws[name], time, clock) for name in leaders}
+    deciding = {use: placed[use] for use in leaders if use in placed}
+    deciding = deciding or {use: _place_unstamped_leader(raws[use], time, clock) for use in leaders}
     # A synthetic load has the span of its weather, but is hourly.
-    spans = [replace(span, step_s=HOUR_S) if name in weather_of.values() else span for name, span in deciding.items()]
+    spans = [replace(span, step_s=HOUR_S) if use in weather_of.values() else span for use, span in deciding.items()]
     edges_s = step_edges(time, spans, clock, origin, warnings)
     timeline = clock.timeline(edges_s)
 
-    values, readings = {}, {}
-    for name, raw in raws.items():
-        placed[name] = placed.get(name) or _place_unstamped(raw, edges_s, time, clock)
-        values[name] = _scaled(raw, align(raw, placed[name], edges_s), timeline)
-        readings[name] = raw.reading
-        raw.reading |= _extent(placed[name]) | _summary(values[name], raw.quantity, timeline)
-    for name, weather in weather_of.items():
-        made = synthetic_load(specs[name], raws[weather], placed[weather], edges_s, clock, f"{origin}: series.{name}")
-        values[name], readings[name] = made.values_mw, made.reading | _summary(made.values_mw, "load", timeline)
-        warnings += made.warnings
+    values: dict[Use, np.ndarray] = {}
+    readings: dict[Use, dict[str, str]] = {}
+    for use in dict.fromkeys([*raws, *derivation.parts]):
+        spec, key = specs[use.name], f"{origin}: series.{use.name}"
+        with np.errstate(over="ignore", invalid="ignore"):
+            if use in raws:
+                raw = raws[use]
+                placed[use] = placed.get(use) or _place_unstamped(raw, edges_s, time, clock)
+                found = align(raw, placed[use], edges_s)
+                reading = raw.reading | _extent(placed[use])
+                found = _scaled(spec, found, timeline, reading, f"{raw.label}: {raw.title}")
+            elif weather := weather_of.get(use):
+                made = synthetic_load(spec, _in_adjusted_unit(raws[weather]), placed[weather], edges_s, clock, key)
+                found, reading = made.values_mw, made.reading
+                warnings += made.warnings
+            else:
+                reading = {"source": derivation.text(use)}
+                found = _scaled(spec, derivation.combine(use, values, len(timeline)), timeline, reading, key)
+            values[use] = _adjusted(spec, found, use.quantity, reading)
+        for step in np.flatnonzero(~np.isfinite(values[use]))[:1]:
+            raise InputError(
+                f"{key} is too large to be a number at {timeline.label(step)}. Check its factor and parts."
+            )
+        readings[use] = reading | _summary(values[use], use.quantity, timeline)
     if weather_of and clock.located and str(clock.zone) == "UTC" and not time.timezone:
         warnings.append("The daily habits of a synthetic load follow UTC here. Set timezone in [time] to local time.")
     warnings += [warning for raw in raws.values() for warning in raw.warnings]
-    return LoadedSeries(timeline, values, readings, list(dict.fromkeys(warnings)))
+    shown = {use.name: use for use in values} | direct
+    return LoadedSeries(
+        timeline,
+        {name: values[use] for name, use in shown.items()},
+        {name: readings[use] for name, use in shown.items()},
+        list(dict.fromkeys(warnings)),
+    )
 
 
-def _sources(
-    specs: Mapping[str, SeriesSpec], quantities: Mapping[str, Quantity], weather_of: Mapping[str, str], origin: str
-) -> dict[str, Quantity]:
-    """The series to read: in place of a synthetic load, its outdoor temperature."""
-    sources = {name: quantity for name, quantity in quantities.items() if name not in weather_of}
-    for name, weather in weather_of.items():
-        key = f"{origin}: series.{name}.outdoor_c"
-        if quantities[name] != "load":
-            raise InputError(f"{key} makes a load, but this is used as {quantity_text(quantities[name])}.")
+def _weather_of(
+    specs: Mapping[str, SeriesSpec], uses: Sequence[Use], quantities: Mapping[str, Quantity], origin: str
+) -> dict[Use, Use]:
+    """The outdoor temperature of each synthetic load. The keys of loads are refused in other series."""
+    weather_of = {}
+    for use in uses:
+        spec, key = specs[use.name], f"{origin}: series.{use.name}"
+        if (spec.outdoor_c is not None or spec.scale_to_mwh is not None) and use.quantity != "load":
+            fault = "scale_to_mwh is for loads" if spec.outdoor_c is None else "outdoor_c makes a load"
+            raise InputError(f"{key}.{fault}, but this is used as {quantity_text(use.quantity)}.")
+        if (weather := spec.outdoor_c) is None:
+            continue
+        subject = f'{key}.outdoor_c names "{weather}", which is'
         if weather not in specs:
-            cure = suggestion(weather, (other for other in specs if other not in weather_of))
-            raise InputError(f'{key} names "{weather}", which is not under [series]. {cure}')
-        if specs[weather].outdoor_c is not None or sources.setdefault(weather, "temperature") != "temperature":
-            raise InputError(f'{key} names "{weather}", which is no temperature. Give it a series of its own.')
-    return sources
+            cure = suggestion(weather, (other for other in specs if specs[other].outdoor_c is None))
+            raise InputError(f"{subject} not under [series]. {cure}")
+        if specs[weather].outdoor_c is not None or quantities.get(weather, "temperature") != "temperature":
+            raise InputError(f"{subject} no temperature. Give it a series of its own.")
+        if specs[weather].scale_to_mwh is not None:
+            raise InputError(f"{origin}: series.{weather}.scale_to_mwh is for loads, but this is used as temperature.")
+        if operation := specs[weather].operation:
+            raise InputError(f"{subject} a {operation}. Name a series with file or values; it may have an offset.")
+        weather_of[use] = Use(weather, "temperature")
+    return weather_of
 
 
-def _read(
-    specs: Mapping[str, SeriesSpec], quantities: Mapping[str, Quantity], folder: Path, origin: str
-) -> dict[str, RawSeries]:
-    read_once = cache(read_tables)
-    raws = {}
-    for name, quantity in quantities.items():
-        spec, key = specs[name], f"{origin}: series.{name}"
-        if spec.scale_to_mwh is not None and quantity != "load":
-            raise InputError(f"{key}.scale_to_mwh is for loads, but this is used as {quantity_text(quantity)}.")
-        if spec.file is None:
-            raw = series_from_values(spec, quantity, key)
-        else:
-            path = named_path(folder, spec.file)
-            expected = "" if str(spec.column).isascii() else str(spec.column)
-            try:
-                tables = read_once(
-                    path, sheet=spec.sheet, encoding=spec.encoding, decimal=spec.decimal, expected=expected
-                )
-                selection = select_columns(tables, spec)
-            except InputError as error:
-                raise InputError(f"{key}: {error}") from None
-            raw = series_from_file(selection, spec, quantity, key)
-        if spec.timezone:
-            raw.zone = find_zone(spec.timezone)
-        if spec.step_minutes:
-            raw.step_s = max(1, round(spec.step_minutes * 60))
-        raws[name] = raw
-    return raws
+def _in_adjusted_unit(weather: RawSeries) -> RawSeries:
+    """A synthetic load also reads temperatures outside the horizon, so factor and offset go into their unit."""
+    unit, spec = weather.unit, weather.spec
+    adjusted = replace(unit, factor=unit.factor * spec.factor, offset=unit.offset * spec.factor + spec.offset)
+    return replace(weather, unit=adjusted)
 
 
 def _place_stamped(
-    raws: Mapping[str, RawSeries], leaders: list[str], time: TimeSpec
-) -> tuple[StudyClock, dict[str, Intervals]]:
+    raws: Mapping[Use, RawSeries], leaders: list[Use], time: TimeSpec
+) -> tuple[StudyClock, dict[Use, Intervals]]:
     """Settle the study's clock, and put the series that have stamps on it."""
     lone_step_s = 60 * (time.step_minutes or DEFAULT_STEP_MINUTES)
     placed = {}
-    for name, raw in raws.items():
+    for use, raw in raws.items():
         if raw.stamps and (raw.zone or raw.stamps.offsets_s is not None):
-            placed[name] = stamped_intervals(raw, raw.stamps, None, lone_step_s)
+            placed[use] = stamped_intervals(raw, raw.stamps, None, lone_step_s)
     zones = [find_zone(time.timezone)] if time.timezone else []
-    zones += [raws[name].zone or placed[name].clock.zone for name in leaders if name in placed]
+    zones += [raws[use].zone or placed[use].clock.zone for use in leaders if use in placed]
     zones += [moment.tzinfo for moment in (time.start, time.end) if moment and moment.tzinfo]
     zone = next(iter(zones), None)
 
-    for name, raw in raws.items():
-        if raw.stamps and name not in placed:
-            placed[name] = stamped_intervals(raw, raw.stamps, zone, lone_step_s)
-            if zone and not time.timezone and placed[name].located:
+    for use, raw in raws.items():
+        if raw.stamps and use not in placed:
+            placed[use] = stamped_intervals(raw, raw.stamps, zone, lone_step_s)
+            if zone and not time.timezone and placed[use].located:
                 raw.warnings.append(f"{raw.label} names no time zone and is read in {zone}. If not, set timezone.")
     if zone:
         clock = StudyClock(zone, located=True)
-        for name, intervals in placed.items():
+        for use, intervals in placed.items():
             if not intervals.located:
-                placed[name] = intervals.moved_to(clock.around(intervals.starts_s).standard_offset_s)
+                placed[use] = intervals.moved_to(clock.around(intervals.starts_s).standard_offset_s)
         return clock, placed
 
-    for name, intervals in placed.items():
+    for use, intervals in placed.items():
         if intervals.located:
-            raws[name].warnings.append(
-                f"{raws[name].label} is in {intervals.clock.zone}, but the demand names no time zone. "
+            raws[use].warnings.append(
+                f"{raws[use].label} is in {intervals.clock.zone}, but the demand names no time zone. "
                 "Both are taken to have the same standard time. If they do not, set timezone in [time]."
             )
-    rule = next((placed[name].clock.zone for name in leaders if name in placed), dt.UTC)
-    return StudyClock(rule, located=False), {name: intervals.moved_to(0) for name, intervals in placed.items()}
+    rule = next((placed[use].clock.zone for use in leaders if use in placed), dt.UTC)
+    return StudyClock(rule, located=False), {use: intervals.moved_to(0) for use, intervals in placed.items()}
 
 
 def _place_unstamped_leader(raw: RawSeries, time: TimeSpec, clock: StudyClock) -> Intervals:
@@ -198,15 +214,28 @@ def _place_unstamped(raw: RawSeries, edges_s: np.ndarray, time: TimeSpec, clock:
     return equal_intervals(count, int(edges_s[0]), step_s, clock.around(edges_s))
 
 
-def _scaled(raw: RawSeries, values: np.ndarray, timeline: Timeline) -> np.ndarray:
-    if raw.spec.scale_to_mwh is None:
+def _scaled(
+    spec: SeriesSpec, values: np.ndarray, timeline: Timeline, reading: dict[str, str], subject: str
+) -> np.ndarray:
+    if spec.scale_to_mwh is None:
         return values
     total_mwh = values.sum() * timeline.step_h
-    if total_mwh == 0:
-        raise InputError(f"{raw.label}: {raw.title} is zero throughout the horizon, so scale_to_mwh cannot scale it.")
-    factor = raw.spec.scale_to_mwh / total_mwh
-    raw.reading["scaled"] = f"by {factor:.6g}, from {total_mwh:,.1f} MWh"
+    if total_mwh <= 0:
+        state = "negative over" if values.any() else "zero throughout"
+        raise InputError(f"{subject} is {state} the horizon, so scale_to_mwh cannot scale it.")
+    factor = spec.scale_to_mwh / total_mwh
+    reading["scaled"] = f"by {factor:.6g}, from {total_mwh:,.1f} MWh"
     return values * factor
+
+
+def _adjusted(spec: SeriesSpec, values: np.ndarray, quantity: Quantity, reading: dict[str, str]) -> np.ndarray:
+    if spec.factor != 1:
+        reading["factor"] = f"{spec.factor:.10g}"
+    if spec.offset != 0:
+        reading["offset"] = f"{spec.offset:.10g} {MODEL_UNITS[quantity]}".strip()
+    return (
+        exact_sum(np.array([values * spec.factor, np.full(len(values), spec.offset)])) if spec.is_adjusted else values
+    )
 
 
 def _extent(intervals: Intervals) -> dict[str, str]:

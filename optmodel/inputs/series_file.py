@@ -9,19 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from optmodel.errors import InputError
+from optmodel.inputs.column_unit import unit_in_file
 from optmodel.inputs.dates import is_stamp, read_time
 from optmodel.inputs.labels import SUMMARY_LABEL
 from optmodel.inputs.layout import Layout, find_layout
 from optmodel.inputs.numbers import Cell, is_missing, is_number, parse_numbers
-from optmodel.inputs.raw_series import RawSeries, quantity_text, stated_unit
+from optmodel.inputs.raw_series import RawSeries, stated_unit
 from optmodel.inputs.series_specs import SeriesSpec
 from optmodel.inputs.stamps import parse_stamps
 from optmodel.inputs.table import Table, quoted
 from optmodel.inputs.time_columns import TimeColumns, find_time_columns, marks_ends, stamp_texts
-from optmodel.inputs.units import EXAMPLES, MODEL_UNITS, Quantity, Unit, bracketed, is_unit, unit_in_heading
+from optmodel.inputs.units import (
+    Quantity,
+)
 from optmodel.inputs.zones import zone_in_header
 
-_FACTOR = re.compile(r"(?<![^\s(\[])[x×*] ?10+\b|\b10(\^\d|[³⁶])|\b1[,.']?000(?= ?[a-z])|\bthousands?\b", re.IGNORECASE)
 _DATE_LIKE = re.compile(r"\d+[-./]\d")
 
 
@@ -89,7 +91,7 @@ def series_from_file(selection: Selection, spec: SeriesSpec, quantity: Quantity,
     numbers = parse_numbers(cells, decimal)
     unit, unit_source = stated_unit(spec, quantity, key), "as set"
     if unit is None:
-        unit, unit_source = _unit_in_file(selection, numbers.unit, quantity, warnings)
+        unit, unit_source = unit_in_file(layout, column, numbers.unit, quantity, warnings)
 
     raw = RawSeries(spec, quantity, table.label, layout.title(column), table.row_word, lines, cells, numbers, unit)
     raw.warnings = warnings + ([doubt] if doubt else [])
@@ -198,52 +200,6 @@ def _refuse_split_numbers(layout: Layout) -> None:
                 f"{table.where(row)} has more cells than the header. If its numbers contain commas, "
                 "put them in quotes, or separate the columns by semicolons."
             )
-
-
-def _unit_in_file(selection: Selection, in_cells: str, quantity: Quantity, warnings: list[str]) -> tuple[Unit, str]:
-    layout = selection.layout
-    default = Unit(MODEL_UNITS[quantity]), "by default"
-    if quantity == "number":
-        return default
-    name, unit_cell = layout.names[selection.column], layout.units[selection.column]
-    sources = [(in_cells, "the cells"), (unit_cell, "the unit row"), (name, "the header")]
-    for column in range(len(layout.names)):
-        if re.fullmatch(r"units?|einheit|uom", layout.names[column], re.IGNORECASE):
-            sources += [(text, "the unit column") for text in _single_unit(layout, column)]
-    subject = f"{layout.table.label}: {layout.title(selection.column)}"
-    if factor := _FACTOR.search(f"{name} {unit_cell}"):
-        warnings.append(f'{subject} is read without its factor "{factor[0]}". Set unit to one that includes it.')
-    for text, source in sources:
-        if unit := unit_in_heading(text, quantity):
-            return unit, f"from {source}"
-
-    claims = [text for text in (in_cells, unit_cell, *bracketed(name)) if text.strip("[]()- ")]
-    if other := next((text for text in claims if is_unit(text) and text.casefold() not in "cfkw"), None):
-        raise InputError(
-            f"{subject} is in {other}, which is not a unit of {quantity_text(quantity)}. "
-            f"Choose another column, or set unit to {EXAMPLES[quantity]}."
-        )
-    notes = layout.noted_values("units?|einheit|enhed|unité")
-    notes += [note for note in layout.notes() if re.search(r"[(\[]|\bin\b", note)]
-    for note in notes:
-        if unit := unit_in_heading(note, quantity):
-            warnings.append(f"{subject} is read in {unit.name}, from a line above the header. If not, set unit.")
-            return unit, "from a line above the header"
-    if energy := unit_in_heading(name, "load"):
-        claims += [energy.name] if energy.factor != 1 else []
-    if claims:
-        warnings.append(
-            f'{subject} is read as {default[0].name or "a fraction"}, since "{claims[0]}" is not a known '
-            f"unit of {quantity_text(quantity)}. Set unit to confirm or change this."
-        )
-    return default
-
-
-def _single_unit(layout: Layout, column: int) -> list[str]:
-    units = sorted({text for text in layout.samples(column) if is_unit(text)})
-    if len(units) > 1:
-        raise InputError(f"{layout.table.label} mixes the units {quoted(units)}. Convert the rows to one.")
-    return units
 
 
 def _zone_in_file(selection: Selection) -> dt.tzinfo | None:

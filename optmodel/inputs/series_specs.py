@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import datetime as dt
+import math
 import os
 from collections.abc import Mapping
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -30,6 +32,7 @@ MAX_STEP_MINUTES = 1440
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 
+_SOURCE_KEYS = ("file", "values", "outdoor_c", "sum", "product")
 _FILE_KEYS = ("column", "sheet", "time_column", "date_order", "decimal", "encoding")
 _READING_KEYS = ("unit", "gaps", "timezone", "stamps", "step_minutes")
 _PROFILE_KEYS = ("annual_mwh", "buildings", "hot_water", "holidays")
@@ -84,6 +87,29 @@ def _numbers_as_json(values: Any) -> Any:
     return {"time": values.index.astype(str).tolist(), "value": values.tolist()}
 
 
+def _parts(given: object) -> Any:
+    if not isinstance(given, list | tuple) or not given:
+        raise ValueError('should be a list of the names of series and of numbers, such as ["a", "b", 12.5].')
+    return tuple(_part(part, position) for position, part in enumerate(given, start=1))
+
+
+def _part(part: object, position: int) -> Any:
+    if isinstance(part, str):
+        return part
+    if isinstance(part, Real) and not isinstance(part, bool) and math.isfinite(part):
+        return float(part)
+    if not isinstance(part, list | tuple | np.ndarray | pd.Series):
+        raise ValueError(f"part {position} should be the name of a series, a number or a list of numbers.")
+    try:
+        return _numbers(part)
+    except ValueError as error:
+        raise ValueError(f"part {position} {error}") from None
+
+
+def _parts_as_json(parts: Any) -> Any:
+    return [part if isinstance(part, str | float) else _numbers_as_json(part) for part in parts]
+
+
 def _path_as_text(value: object) -> object:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
@@ -115,10 +141,22 @@ Numbers = Annotated[
     PlainSerializer(_numbers_as_json, when_used="json"),
     WithJsonSchema({"type": "array", "items": {"type": "number"}, "minItems": 1}),
 ]
+Parts = Annotated[
+    Any,
+    PlainValidator(_parts),
+    PlainSerializer(_parts_as_json, when_used="json"),
+    WithJsonSchema(
+        {
+            "type": "array",
+            "items": {"anyOf": [{"type": "string"}, {"type": "number"}, {"type": "array"}]},
+            "minItems": 1,
+        }
+    ),
+]
 
 
 class SeriesSpec(Section):
-    """A quantity that varies in time: a column of a file, a list of numbers, or a load made from the weather."""
+    """A quantity that varies in time: from a file, a list of numbers, other series or the weather."""
 
     file: Annotated[str, BeforeValidator(_path_as_text)] | None = Field(
         None, description="CSV file or workbook, relative to the instance file."
@@ -126,6 +164,14 @@ class SeriesSpec(Section):
     values: Numbers | None = Field(
         None, description="In place of `file`: one number per step or, from Python, a pandas Series."
     )
+    sum: Parts | None = Field(
+        None, description='In place of `file`: series and numbers to add in each step, such as `["a", "b", 12.5]`.'
+    )
+    product: Parts | None = Field(
+        None, description='In place of `file`: series and numbers to multiply in each step, such as `["a", "b"]`.'
+    )
+    factor: float = Field(1.0, description="Multiplies the values, after `unit` and `scale_to_mwh`.")
+    offset: float = Field(0.0, description="Is added after `factor`, in the unit of the key that uses the series.")
     column: str | int | None = Field(
         None, description="Name of the column, or its position from 1. Not needed if only one holds values."
     )
@@ -134,7 +180,7 @@ class SeriesSpec(Section):
     )
     unit: str | None = Field(
         None,
-        description="Such as kW, MWh, GJ, MMBtu/h, ct/kWh, % or °F. Default: the unit in the header, "
+        description="Such as kW, MWh, GJ, MMBtu/h, TR, ct/kWh, % or °F. Default: the unit in the header, "
         "else the unit of the key that uses the series.",
     )
     gaps: Literal["error", "interpolate"] = Field(
@@ -193,6 +239,14 @@ class SeriesSpec(Section):
     holidays: list[Day] = Field([], description="With `outdoor_c`: dates that count as Sundays.")
 
     @property
+    def operation(self) -> Literal["sum", "product"] | None:
+        return "sum" if self.sum else "product" if self.product else None
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.factor != 1 or self.offset != 0
+
+    @property
     def building_shares(self) -> dict[Building, float]:
         parts = {self.buildings: 1.0} if isinstance(self.buildings, str) else self.buildings or {}
         return {building: part / sum(parts.values()) for building, part in parts.items() if part}
@@ -206,8 +260,12 @@ class SeriesSpec(Section):
     def _one_source(self) -> Self:
         if self.outdoor_c is None:
             self._refuse(_PROFILE_KEYS, 'needs outdoor_c = "NAME", where [series.NAME] holds outdoor temperatures.')
-        if sum(source is not None for source in (self.file, self.values, self.outdoor_c)) != 1:
-            raise ValueError("needs either file or values or outdoor_c, and only one of them.")
+        sources = [key for key in _SOURCE_KEYS if getattr(self, key) is not None]
+        if len(sources) != 1:
+            found = f" It has {' and '.join(sources)}: give each a series of its own." if sources else ""
+            raise ValueError(f"needs either {' or '.join(_SOURCE_KEYS)}, and only one of them.{found}")
+        if self.operation:
+            self._refuse(_FILE_KEYS + _READING_KEYS, f"has no use in a {self.operation}. Move it to the parts.")
         if self.values is not None:
             self._refuse(_FILE_KEYS, "describes a file, but the series is given as values.")
         if self.outdoor_c is not None:

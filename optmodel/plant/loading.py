@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from optmodel.errors import InputError
+from optmodel.inputs.derived import made_from
 from optmodel.inputs.series import Quantity, load_series
 from optmodel.inputs.timeline import Timeline
 from optmodel.inputs.validation import validate
@@ -62,6 +63,14 @@ def _quantities(spec: PlantSpec, origin: str) -> dict[str, Quantity]:
         if quantities.setdefault(name, varies.quantity) != varies.quantity:
             other = quantities[name].replace("_", " ")
             raise InputError(f'{origin}: {key} names "{name}", which is a {other}. Give it a series of its own.')
+    forecasts = spec.foresight.forecasts if hasattr(spec, "foresight") else {}
+    for name in (name for name in quantities if name not in forecasts and name not in forecasts.values()):
+        # The operator would know the real values of that part through the whole.
+        for part in (part for part in made_from(name, spec.series, origin) if part in forecasts):
+            raise InputError(
+                f'{origin}: foresight.forecasts has "{part}", but not "{name}", which is made of it. '
+                f'Make a forecast of "{name}" in the same way from "{forecasts[part]}", and add it.'
+            )
     return quantities
 
 
