@@ -10,16 +10,20 @@ from optmodel.errors import InputError, OptmodelError, SolverError
 
 if TYPE_CHECKING:
     from optmodel.inputs.instance import Instance
-    from optmodel.plant.components.own import Unit, Varying
+    from optmodel.plant.components.own import Converter, Link, Source, Store, Unit, Varying
     from optmodel.studies.api import Result, build, load, solve
     from optmodel.studies.batch.sweep import sweep
 
 __all__ = [
+    "Converter",
     "InputError",
     "Instance",
+    "Link",
     "OptmodelError",
     "Result",
     "SolverError",
+    "Source",
+    "Store",
     "Unit",
     "Varying",
     "build",
@@ -32,7 +36,7 @@ __all__ = [
 _LATE = {
     "Instance": "inputs.instance",
     **dict.fromkeys(["Result", "build", "load", "solve"], "studies.api"),
-    **dict.fromkeys(["Unit", "Varying"], "plant.components.own"),
+    **dict.fromkeys(["Converter", "Link", "Source", "Store", "Unit", "Varying"], "plant.components.own"),
     "sweep": "studies.batch.sweep",
 }
 """A worker process or `optmodel --help` should not wait for what these import."""

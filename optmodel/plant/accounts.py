@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from optmodel.plant.components.bus import ELECTRICITY
 from optmodel.plant.components.component import Connected
-from optmodel.plant.components.grid import GRID
+from optmodel.plant.components.source import ProfileUnit
 from optmodel.plant.instance import Plant
+from optmodel.plant.network import flows_of
 
 _WOODY = re.compile("wood|chip|pellet|bark|sawdust", re.IGNORECASE)
 _NOT_WOODY = re.compile("straw|agr[io]|husk|peat", re.IGNORECASE)  # These come as pellets too.
@@ -45,22 +47,27 @@ class Accounts:
 
     @property
     def delivered_mwh(self) -> float | None:
-        """The heat that the demands got. None if that is too little to share a cost among."""
+        """The heat that the demands got. None if that is too little to share a cost among, or if cooling shares it."""
         heat_mwh = float(self._total["demand_mwh"] - self._total["unmet_mwh"])
-        return heat_mwh if heat_mwh > _NO_HEAT_MWH else None
+        return heat_mwh if heat_mwh > _NO_HEAT_MWH and not self._total["cooling_demand_mwh"] else None
 
     @property
     def unmet_mwh(self) -> float:
-        """Of heat and of electricity."""
+        """Of heat, cooling and electricity."""
         return sum(self._mwh(f"{name}.unmet_mw") for name in self._plant.spec.demands)
 
     @property
     def site_bill(self) -> float:
         """What the demands for electricity would cost from the grid alone. It is no part of the cost of heat."""
-        plant, grid = self._plant, self._plant.spec.grid
-        if grid is None:
-            return 0.0
-        return float(plant.load_on_mw(ELECTRICITY) @ grid.prices_per_mwh(plant)[1] * plant.timeline.step_h)
+        plant = self._plant
+        return (
+            sum(meter.bill_for(plant.load_on_mw(meter.electricity_bus), plant) for meter in plant.meters.values()) + 0.0
+        )
+
+    @property
+    def not_of_heat(self) -> float:
+        """The part of the cost that the cost of heat leaves out: the site's bill, less what customers pay."""
+        return self.site_bill + float(self._total["sales_cost"])
 
     @property
     def renewable_share(self) -> float | None:
@@ -89,7 +96,7 @@ class Accounts:
     def costs_by_cause(self) -> dict[str, float]:
         """With each fuel on its own."""
         fuels = {f"fuels.{name}": float(self._total[f"{name}.fuel_cost"]) for name in self._plant.spec.fuels}
-        return fuels | {cause: float(self._total[f"{cause}_cost"]) for cause in _CAUSES if cause != "fuel"}
+        return fuels | {cause: float(self._total[f"{cause}_cost"]) for cause in self._causes if cause != "fuel"}
 
     def monthly(self) -> pd.DataFrame:
         starts = self._plant.timeline.starts
@@ -99,7 +106,9 @@ class Accounts:
         )
         columns = [f"{name}.{key}" for name in self._plant.spec.fuels for key in ("fuel_mwh", "fuel_cost")]
         columns += [f"{name}.{key}" for name in self._plant.heat_sources for key in ("heat_mwh", "starts", "stops")]
-        columns += [*_ELECTRICITY, "electricity_cost"] if self._plant.spec.grid else []
+        columns += [*_ELECTRICITY, "electricity_cost"] if self._plant.meters else []
+        columns += _COOLING if self._has_cooling else []
+        columns += [f"{cause}_cost" for cause in self._causes if cause in _FURTHER_CAUSES]
         table = table.join(sums[columns])
         table.insert(0, "month", [f"{month // 100}-{month % 100:02}" for month in sums.index])
         return table.reset_index(drop=True)
@@ -119,9 +128,9 @@ class Accounts:
                 **{key: total[key] for key in keys},
                 "renewable_share": self.renewable_share,
                 "starts": int(total["starts"]),
-                "heat_cost_per_mwh": self.delivered_mwh and (self.cost - self.site_bill) / self.delivered_mwh,
+                "heat_cost_per_mwh": self.delivered_mwh and (self.cost - self.not_of_heat) / self.delivered_mwh,
             },
-            "costs": {cause: total[f"{cause}_cost"] for cause in _CAUSES},
+            "costs": {cause: total[f"{cause}_cost"] for cause in self._causes},
             "demands": {name: self._demand(name) for name in spec.demands},
             "fuels": {
                 name: {
@@ -129,6 +138,7 @@ class Accounts:
                     "fuel_mwh": total[f"{name}.fuel_mwh"],
                     "cost": total[f"{name}.fuel_cost"],
                     "co2_t": total[f"{name}.co2_t"],
+                    "peak_mw": float(self._entries[f"{name}.fuel_mwh"].max() / timeline.step_h),
                     **{key: total[f"{name}.{key}"] for key in fuel.amounts_per_mwh(self._plant)},
                 }
                 for name, fuel in spec.fuels.items()
@@ -137,8 +147,30 @@ class Accounts:
             "stores": {name: self._store(name) for name in spec.stores},
             "buses": {name: bus.model_dump() for name, bus in spec.buses.items()},
             "limits_reached": self.limits(),
+            "flows": [
+                {
+                    "from": flow.source,
+                    "to": flow.target,
+                    "carrier": flow.carrier,
+                    "column": flow.column,
+                    "mwh": self._mwh(flow.column),
+                }
+                for flow in flows_of(self._plant)
+                if flow.column in self._schedule
+            ],
             **self._electricity(),
+            **(
+                {"cooling": {key.removeprefix("cooling_"): total[key] for key in _COOLING}} if self._has_cooling else {}
+            ),
         }
+
+    @property
+    def _causes(self) -> list[str]:
+        return [*_CAUSES, *(cause for cause in _FURTHER_CAUSES if self._total[f"{cause}_cost"])]
+
+    @property
+    def _has_cooling(self) -> bool:
+        return any(self._plant.kind_on(bus) == "cooling" for bus in self._plant.spec.buses)
 
     def _mwh(self, column: str) -> float:
         return float(self._schedule[column].sum() * self._plant.timeline.step_h) if column in self._schedule else 0.0
@@ -159,11 +191,11 @@ class Accounts:
             "type": unit.type,
             **self._buses(unit),
             "fuel": unit.burns,
-            "makes_heat": unit.makes_heat,
+            "makes_heat": name in plant.heat_sources,
         }
         details |= {f"{flow}h": self._mwh(f"{name}.{flow}") for flow in flows if flow.endswith("_mw")}
-        if unit.makes_heat:
-            heat_mw = self._schedule[f"{name}.heat_mw"]
+        if name in plant.heat_sources or name in plant.producers:
+            heat_mw = self._schedule[f"{name}.{unit.output}_mw"]
             on = self._schedule.get(f"{name}.on", heat_mw > 1e-6)
             details |= {
                 "renewable": unit.is_renewable(plant),
@@ -178,19 +210,30 @@ class Accounts:
         return {"bus": bus, "from_bus": getattr(component, "from_bus", None) or bus}
 
     def _electricity(self) -> dict[str, Any]:
-        if not self._plant.spec.grid:
+        if not self._plant.meters:
             return {}
         sums = {key: float(self._total[key]) for key in _ELECTRICITY}
-        return {"electricity": sums | {"co2_t": float(self._total["bought_co2_t"]), "site_bill": self.site_bill}}
+        meters = {
+            name: {
+                "bus": meter.electricity_bus,
+                "peak_mw": float(self._schedule[f"{name}.bought_mw"].max()),
+                **{key: float(self._total[f"{name}.{key}"]) for key in (*_TRADE, "peak_charges")},
+            }
+            for name, meter in self._plant.meters.items()
+        }
+        own = {"co2_t": float(self._total["bought_co2_t"]), "site_bill": self.site_bill, "meters": meters}
+        return {"electricity": sums | own}
 
     def _store(self, name: str) -> dict[str, Any]:
         store = self._plant.spec.stores[name]
         details = self._equipment(name, store)
         charged, discharged = details.pop("charge_mwh", 0.0), details.pop("discharge_mwh", 0.0)
-        gained = float(self._schedule[f"{name}.level_mwh"].iloc[-1]) - store.initial_mwh
+        level_mwh = self._schedule[f"{name}.level_mwh"].to_numpy()
+        gained = float(level_mwh[-1]) - store.first_mwh(level_mwh)
         return {
             **details,
             "capacity_mwh": store.full_mwh,
+            "initial_mwh": store.first_mwh(level_mwh),
             "charged_mwh": charged,
             "discharged_mwh": discharged,
             "lost_mwh": max(charged - discharged - gained, 0.0),
@@ -198,63 +241,109 @@ class Accounts:
 
 
 _CAUSES = ("fuel", "co2", "starts", "electricity", "operation", "cooling", "unmet")
-_SUMS = ("heat_mwh", "renewable_mwh", "fuel_mwh", "co2_t", "unmet_mwh", "dumped_mwh", "power_mwh", "electricity_mwh")
-_ELECTRICITY = ("power_mwh", "electricity_mwh", "bought_mwh", "sold_mwh", "purchases", "sales")
+_FURTHER_CAUSES = ("peak_charges", "tariffs", "reserve", "sales")
+"""These are listed only for a plant that has them."""
+_TRADE = ("bought_mwh", "sold_mwh", "purchases", "sales")
+_ELECTRICITY = ("power_mwh", "electricity_mwh", *_TRADE)
+_COOLING = ["cooling_demand_mwh", "cooling_made_mwh", "cooling_unmet_mwh"]
+_SUMS = (
+    "heat_mwh",
+    "renewable_mwh",
+    "fuel_mwh",
+    "co2_t",
+    "bought_co2_t",
+    "unmet_mwh",
+    "dumped_mwh",
+    *_ELECTRICITY,
+    *_COOLING,
+)
 
 
 def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
     """Energy, emissions and money in each step. A name with a dot belongs to one fuel or component."""
-    entries: dict[str, Any] = {key: plant.values(0) for key in (*_SUMS, *(f"{cause}_cost" for cause in _CAUSES))}
-    entries |= {"demand_mwh": plant.load_mw * plant.timeline.step_h, "starts": np.zeros(len(schedule), dtype=int)}
-
-    def column(name: str) -> Any:
-        return schedule[name].to_numpy() if name in schedule else plant.values(0)
-
-    def mwh(name: str) -> Any:
-        return column(name) * plant.timeline.step_h
-
+    entries: dict[str, Any] = {
+        key: plant.values(0) for key in (*_SUMS, *(f"{c}_cost" for c in (*_CAUSES, *_FURTHER_CAUSES)))
+    }
+    columns: dict[str, dict[str, Any]] = {name: {} for name in plant.components}
+    for title in schedule.columns[1:]:
+        name, _, quantity = title.rpartition(".")
+        columns.get(name, {})[quantity] = schedule[title].to_numpy()
     for name, component in plant.components.items():
-        entries["power_mwh"] += mwh(f"{name}.power_mw")
-        entries["electricity_mwh"] += mwh(f"{name}.electricity_mw")
-        entries["dumped_mwh"] += mwh(f"{name}.dumped_mw")
-        entries["operation_cost"] += column(f"{name}.extra_cost")
-        if component.makes_heat:
-            heat_mwh = entries[f"{name}.heat_mwh"] = mwh(f"{name}.heat_mw")
-            entries["heat_mwh"] += heat_mwh
-            entries["renewable_mwh"] += heat_mwh * component.is_renewable(plant)
-            entries[f"{name}.starts"] = entries[f"{name}.stops"] = 0 * entries["starts"]
-    for name, unit in plant.producers.items():
-        switches = np.diff(column(f"{name}.on"), prepend=int(unit.initial_on))
-        starts = entries[f"{name}.starts"] = (switches > 0).astype(int)
-        entries[f"{name}.stops"] = (switches < 0).astype(int)
-        entries["starts"] += starts
-        entries["starts_cost"] += unit.cost_of_starts(starts)
-        entries["operation_cost"] += mwh(f"{name}.heat_mw") * plant.values(unit.cost_per_mwh)
+        for cause, cost in component.costs(columns[name], plant).items():
+            entries[f"{cause}_cost"] += cost
+    hours = plant.timeline.step_h
+    mwh = {
+        name: defaultdict(
+            partial(plant.values, 0), {key[:-3]: mw * hours for key, mw in own.items() if key.endswith("_mw")}
+        )
+        for name, own in columns.items()
+    }
+    for enter in (_enter_units, _enter_demands, _enter_fuels, _enter_meters):
+        enter(entries, plant, mwh)
+    entries["starts"] = np.zeros(len(schedule), dtype=int)
+    for name in {**plant.heat_sources, **plant.producers}:
+        unit, switches = plant.producers.get(name), entries["starts"] * 0
+        if unit and (unit.is_committable or not isinstance(unit, ProfileUnit)):  # The sun does not start.
+            switches = np.diff(columns[name]["on"], prepend=int(unit.initial_on))
+        entries |= {f"{name}.starts": (switches > 0).astype(int), f"{name}.stops": (switches < 0).astype(int)}
+        entries["starts"] = entries["starts"] + entries[f"{name}.starts"]
+    return entries | {"cost": sum(entries[f"{cause}_cost"] for cause in (*_CAUSES, *_FURTHER_CAUSES))}
+
+
+_Energies = Mapping[str, Mapping[str, Any]]
+"""By component and flow, the MWh of each step."""
+
+
+def _enter_units(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
+    for name, unit in plant.spec.units.items():
+        own, kind = mwh[name], plant.kind_on(plant.bus_of(unit))
+        entries["power_mwh"] += own["power"]
+        entries["electricity_mwh"] += own["electricity"]
+        entries["dumped_mwh"] += own["dumped"] * (kind == "heat")
+        entries["cooling_made_mwh"] += own["cooling"] + own["heat"] * (kind == "cooling" and unit.makes_heat)
+    for name, source in plant.heat_sources.items():
+        entries[f"{name}.heat_mwh"] = mwh[name]["heat"]
+        made_mwh = mwh[name]["heat"] - mwh[name]["source"]  # What it takes from another bus was made there.
+        entries["heat_mwh"] += made_mwh
+        entries["renewable_mwh"] += made_mwh * source.is_renewable(plant)
+
+
+def _enter_demands(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
+    entries["demand_mwh"] = plant.load_mw * plant.timeline.step_h
+    for name, demand in plant.spec.demands.items():
+        own, kind = mwh[name], plant.kind_on(plant.bus_of(demand))
+        if kind == "power":
+            entries["electricity_mwh"] += own["load"] - own["unmet"]
+        elif kind == "cooling":
+            entries["cooling_demand_mwh"] += own["load"]
+            entries["cooling_unmet_mwh"] += own["unmet"]
+        else:
+            entries["unmet_mwh"] += own["unmet"]
+
+
+def _enter_fuels(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
     for name, fuel in plant.spec.fuels.items():
         burners = [burner for burner, component in plant.components.items() if component.burns == name]
-        fuel_mwh = sum((mwh(f"{burner}.fuel_mw") for burner in burners), plant.values(0))
+        fuel_mwh = sum((mwh[burner]["fuel"] for burner in burners), plant.values(0))
         for key, values in {
             "fuel_mwh": fuel_mwh,
             "fuel_cost": fuel_mwh * fuel.paid_per_mwh(plant),
             "co2_t": fuel_mwh * plant.values(fuel.co2_kg_per_mwh) / 1000,
             "co2_cost": fuel_mwh * fuel.co2_cost_per_mwh(plant),
+            "peak_charges_cost": fuel.peak_costs(fuel_mwh / plant.timeline.step_h, plant.timeline),
         }.items():
             entries[f"{name}.{key}"] = values
             entries[key] += values
         entries |= {f"{name}.{key}": fuel_mwh * amount for key, amount in fuel.amounts_per_mwh(plant).items()}
-    if grid := plant.spec.grid:
-        earned, paid = grid.prices_per_mwh(plant)
-        entries |= {"bought_mwh": mwh(f"{GRID}.bought_mw"), "sold_mwh": mwh(f"{GRID}.sold_mw")}
-        entries |= {"purchases": entries["bought_mwh"] * paid, "sales": entries["sold_mwh"] * earned}
-        entries["electricity_cost"] = entries["purchases"] - entries["sales"]
-        entries["bought_co2_t"] = entries["bought_mwh"] * plant.values(grid.co2_kg_per_mwh) / 1000
-        entries["co2_t"] += entries["bought_co2_t"]
-    for name, cooler in plant.coolers.items():
-        entries["cooling_cost"] += mwh(f"{name}.dumped_mw") * plant.values(cooler.price_per_mwh)
-    for name, demand in plant.spec.demands.items():
-        if demand.bus == ELECTRICITY:
-            entries["electricity_mwh"] += mwh(f"{name}.load_mw") - mwh(f"{name}.unmet_mw")
-        else:
-            entries["unmet_mwh"] += mwh(f"{name}.unmet_mw")
-        entries["unmet_cost"] += mwh(f"{name}.unmet_mw") * plant.values(demand.unmet_price_per_mwh or 0)
-    return entries | {"cost": sum(entries[f"{cause}_cost"] for cause in _CAUSES)}
+
+
+def _enter_meters(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
+    for name, meter in plant.meters.items():
+        (earned, paid), bought, sold = meter.prices_per_mwh(plant), mwh[name]["bought"], mwh[name]["sold"]
+        trade = bought, sold, bought * (paid - meter.co2_cost_per_mwh(plant)), sold * earned
+        for key, values in zip(_TRADE, trade, strict=True):
+            entries[f"{name}.{key}"] = values
+            entries[key] += values
+        entries[f"{name}.peak_charges"] = meter.peak_costs(bought / plant.timeline.step_h, plant.timeline)
+        entries["bought_co2_t"] += bought * plant.values(meter.co2_kg_per_mwh) / 1000
+    entries["co2_t"] += entries["bought_co2_t"]

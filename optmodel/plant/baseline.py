@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optmodel.plant.components.converter import Valve
 from optmodel.plant.components.cooler import Cooler
+from optmodel.plant.components.pipe import Pipe
 from optmodel.plant.components.producer import Producer
+from optmodel.plant.components.steam import Valve
 from optmodel.plant.instance import Plant
 from optmodel.plant.rules.simulation import RuleRun, run_rule
 from optmodel.plant.savings import Case
@@ -86,15 +87,15 @@ def _rule_case(today: Today, label: str, plant: Plant, run: RuleRun) -> Case | N
 
 
 def _metered(plant: Plant) -> dict[str, Producer]:
-    return {name: unit for name, unit in plant.producers.items() if unit.follows_heat}
+    return {name: unit for name, unit in plant.producers.items() if unit.is_settled_by_heat}
 
 
 def _beyond_heat_meters(plant: Plant) -> list[str]:
     """The units of today's plant whose cost is not settled by the heat that the producers gave."""
     settled = {*_metered(plant), *(set(new_equipment(plant)) - set(plant.spec.baseline))}
-    return [
-        name for name, unit in plant.spec.units.items() if name not in settled and not isinstance(unit, Valve | Cooler)
-    ]
+    free = {name for name, unit in plant.spec.units.items() if isinstance(unit, Valve | Cooler | Pipe)}
+    electric = [name for name, store in plant.spec.stores.items() if plant.kind_on(plant.bus_of(store)) == "power"]
+    return [name for name in (*plant.spec.units, *electric, *plant.spec.meters) if name not in settled | free]
 
 
 def _measured(plant: Plant, warnings: list[str]) -> Case:

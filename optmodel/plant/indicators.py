@@ -64,7 +64,8 @@ def _worth(
     """
     hours, charge_mw = plant.timeline.step_h, schedule[f"{name}.charge_mw"].to_numpy()
     discharged_mwh = float(schedule[f"{name}.discharge_mw"].sum() * hours)
-    gained_mwh = float(schedule[f"{name}.level_mwh"].iloc[-1]) - store.initial_mwh
+    level_mwh = schedule[f"{name}.level_mwh"].to_numpy()
+    gained_mwh = float(level_mwh[-1]) - store.first_mwh(level_mwh)
     given_mwh, taken_mwh = discharged_mwh + max(gained_mwh, 0), float(charge_mw.sum() * hours) + max(-gained_mwh, 0)
     efficiency = given_mwh / taken_mwh if taken_mwh else None
     heat_cost = saving = None
@@ -87,7 +88,9 @@ def _worth(
 
 def _replaced_cost(plant: Plant, schedule: pd.DataFrame, baseline: Case | None) -> float | None:
     """Of the producer that gives up the most against the baseline; without one, of the dearest that runs."""
-    if plant.spec.grid:  # The cost of a unit's heat would depend on what its electricity is taken to be worth.
+    if (
+        plant.meters or plant.load_of_mw("cooling").any()
+    ):  # The cost of a unit's heat would depend on what its electricity is taken to be worth.
         return None
     plant, before = (baseline.plant, baseline.schedule) if baseline else (plant, schedule)
     costs = {name: float(np.nanmean(cost)) for name, cost in _running_costs(plant, before).items()}
@@ -99,6 +102,8 @@ def _running_costs(plant: Plant, schedule: pd.DataFrame) -> dict[str, Vector]:
     """What a MWh costs from each producer that runs at all, and NaN in the steps in which it does not."""
     costs = {}
     for name, unit in plant.producers.items():
+        if not unit.makes_heat:
+            continue
         heat_mw = schedule[f"{name}.heat_mw"].where(lambda mw: mw > _IDLE_MW)
         if heat_mw.notna().any():
             fuel_per_heat = (schedule.get(f"{name}.fuel_mw", 0.0) / heat_mw).to_numpy()

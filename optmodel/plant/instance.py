@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from optmodel.inputs.instance import Instance
 from optmodel.inputs.timeline import Timeline
-from optmodel.plant.components.bus import ELECTRICITY
+from optmodel.plant.components.bus import ELECTRICITY, kind_of
 from optmodel.plant.components.component import Component
 from optmodel.plant.components.context import Member
 from optmodel.plant.components.cooler import Cooler
-from optmodel.plant.components.grid import GRID
+from optmodel.plant.components.grid import GRID, Grid
 from optmodel.plant.components.own import Unit
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.components.purchase import Purchase
@@ -26,6 +26,8 @@ from optmodel.plant.components.store import Store
 from optmodel.plant.limits import Limits
 from optmodel.plant.schema import PlantSpec
 from optmodel.solvers.outcome import Vector
+
+POWER = ".power"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,7 +41,16 @@ class Plant(Instance):
         return self.series[value] if isinstance(value, str) else np.full(len(self.timeline), float(value))
 
     def bus_of(self, component: Member) -> str:
-        return component.bus or next(iter(self.spec.buses))
+        return self.spec.bus_of(component)
+
+    def kind_on(self, bus: str) -> str:
+        """What it takes: "heat", "cooling" or "power"."""
+        return kind_of(self.spec.carrier_of(bus))
+
+    def place_of(self, name: str) -> str:
+        """The dotted key of a component or a purchase."""
+        groups = (group for group in ("demands", "units", "stores", "meters") if name in getattr(self.spec, group))
+        return next((f"{group}.{name}" for group in groups), name if name == GRID else f"stores.{name}")
 
     def load_on_mw(self, bus: str) -> Vector:
         demands = (demand for demand in self.spec.demands.values() if self.bus_of(demand) == bus)
@@ -48,7 +59,10 @@ class Plant(Instance):
     @cached_property
     def load_mw(self) -> Vector:
         """All heat that is demanded."""
-        return sum(map(self.load_on_mw, self.spec.buses), self.values(0))
+        return self.load_of_mw("heat")
+
+    def load_of_mw(self, kind: str) -> Vector:
+        return sum((self.load_on_mw(bus) for bus in self.spec.all_buses if self.kind_on(bus) == kind), self.values(0))
 
     def needs_standby(self, bus: str) -> NDArray[np.bool_]:
         """The steps in which a regular unit on the bus is out or derated, or the load exceeds them all."""
@@ -58,9 +72,13 @@ class Plant(Instance):
 
     @property
     def components(self) -> dict[str, Component]:
-        """The grid comes last."""
-        grid = {GRID: self.spec.grid} if self.spec.grid else {}
-        return {**self.spec.demands, **self.spec.units, **self.spec.stores, **grid}
+        """The grid and the meters come last."""
+        return {**self.spec.demands, **self.spec.units, **self.spec.stores, **self.meters}
+
+    @property
+    def meters(self) -> dict[str, Grid]:
+        """With the grid's own."""
+        return {**({GRID: self.spec.grid} if self.spec.grid else {}), **self.spec.meters}
 
     @property
     def producers(self) -> dict[str, Producer]:
@@ -69,7 +87,8 @@ class Plant(Instance):
     @property
     def heat_sources(self) -> dict[str, Component]:
         """The producers, and any other component whose heat counts as produced."""
-        return {name: component for name, component in self.components.items() if component.makes_heat}
+        units = self.spec.units.items()
+        return {name: unit for name, unit in units if unit.makes_heat and self.kind_on(self.bus_of(unit)) == "heat"}
 
     @property
     def has_own_units(self) -> bool:
@@ -82,8 +101,11 @@ class Plant(Instance):
         return (
             len(spec.buses) == 1
             and len(spec.units) == len(self.producers) + len(self.coolers)
-            and all(unit.follows_heat and not unit.constant for unit in self.producers.values())
+            and all(unit.is_settled_by_heat for unit in self.producers.values())
+            and not any(unit.constant or isinstance(unit.min_share, str) for unit in self.producers.values())
+            and all(self.kind_on(self.bus_of(each)) == "heat" for each in (*spec.units.values(), *spec.stores.values()))
             and all(store.is_plain for store in spec.stores.values())
+            and not (spec.meters or any(fuel.supply_limits for fuel in spec.fuels.values()))
             and all(d.unmet_price_per_mwh is None for d in spec.demands.values() if d.bus == ELECTRICITY)
         )
 
@@ -98,7 +120,10 @@ class Plant(Instance):
 
     @property
     def purchases(self) -> dict[str, Purchase]:
-        return {name: each for name, each in self.components.items() if isinstance(each, Purchase)}
+        """The power of a store is one of its own, named NAME.power."""
+        powers = {f"{name}{POWER}": store.power for name, store in self.spec.stores.items() if store.power}
+        members: dict[str, object] = {**self.components, **powers}
+        return {name: each for name, each in members.items() if isinstance(each, Purchase)}
 
     def moment(self, when: datetime | date) -> pd.Timestamp:
         """A time from the instance file, on the clock of the steps."""
@@ -127,15 +152,25 @@ class Plant(Instance):
         return replace(self, series={**self.series, label: values * factor}).with_keys(group, name, **{key: label})
 
     def resized(self, sizes: Mapping[str, float]) -> Self:
-        def resized(members: Mapping[str, Any]) -> dict[str, Any]:
-            return {name: each.resized(sizes[name]) if name in sizes else each for name, each in members.items()}
+        purchases = self.purchases
+        return self.with_purchases({name: purchases[name].resized(size) for name, size in sizes.items()})
 
-        return self.with_sections(units=resized(self.spec.units), stores=resized(self.spec.stores))
+    def with_purchases(self, purchases: Mapping[str, Purchase]) -> Self:
+        units, stores = (
+            {name: purchases.get(name, each) for name, each in own.items()}
+            for own in (self.spec.units, self.spec.stores)
+        )
+        for name, store in stores.items():
+            if power := purchases.get(f"{name}{POWER}"):
+                stores[name] = store.model_copy(update={"power": power})
+        return self.with_sections(units=units, stores=stores)
 
     def with_stores_refilled(self) -> Self:
         """Each store ends no emptier than it began, so that its initial heat saves nothing."""
-        stores = {name: store.model_copy(update={"final": "initial"}) for name, store in self.spec.stores.items()}
-        return self.with_sections(stores=stores)
+        spending = {name: store for name, store in self.spec.stores.items() if store.final == "free"}
+        return self.with_purchases(
+            {name: each.model_copy(update={"final": "initial"}) for name, each in spending.items()}
+        )
 
     def without_limits(self) -> Self:
         return self.with_sections(limits=Limits())

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 from optmodel.inputs.section import Section
-from optmodel.plant.components.grid import GRID
 from optmodel.solvers.algebra import Block, Expression, Relation, total
 
 if TYPE_CHECKING:
     from optmodel.plant.accounts import Accounts
+    from optmodel.plant.components.component import Component
     from optmodel.plant.instance import Plant
 
 Cap = Annotated[float, Field(ge=0)]
@@ -74,11 +74,14 @@ class Limits(Section):
             per_h = [blocks[name]["fuel"] for name, fuel in burners.items() if fuel == subject]
         elif kind == "max_co2_t":
             flows = [(blocks[name]["fuel"], plant.spec.fuels[fuel].co2_kg_per_mwh) for name, fuel in burners.items()]
-            flows += [(blocks[GRID]["bought"], plant.spec.grid.co2_kg_per_mwh)] if plant.spec.grid else []
+            flows += [(blocks[name]["bought"], meter.co2_kg_per_mwh) for name, meter in plant.meters.items()]
             per_h = [flow_mw * (plant.values(kg_per_mwh) / 1000) for flow_mw, kg_per_mwh in flows]
         else:
             share, sources = self.min_renewable_share, plant.heat_sources
-            per_h = [(share - unit.is_renewable(plant)) * blocks[name]["heat"] for name, unit in sources.items()]
+            per_h = [
+                (share - unit.is_renewable(plant)) * _heat_made(blocks[name], unit, plant)
+                for name, unit in sources.items()
+            ]
         return total(per_h).sum() * plant.timeline.step_h
 
     def missed_by(self, accounts: Accounts) -> list[str]:
@@ -93,3 +96,9 @@ class Limits(Section):
             if cap is not None and amount > cap + _ROUNDING * max(cap, 10):
                 missed.append(f"{verb} {amount:,.6g} {what}, above the {cap:,.6g} of [limits]")
         return missed
+
+
+def _heat_made(block: Block, unit: Component, plant: Plant) -> Expression:
+    """What a heat pump takes from another heat bus has been counted there."""
+    is_lifted = any(port.column == "source_mw" for port in unit.ports(plant))
+    return block["heat"] - block["source"] if is_lifted else block["heat"]

@@ -12,9 +12,11 @@ import pandas as pd
 
 from optmodel.errors import InputError
 from optmodel.inputs.derived import made_from
+from optmodel.inputs.section import KeyFault
 from optmodel.inputs.series import Quantity, load_series
 from optmodel.inputs.timeline import Timeline
 from optmodel.inputs.validation import validate
+from optmodel.plant.derived import with_derived_keys, with_units_counted_out
 from optmodel.plant.instance import Plant
 from optmodel.plant.review import check_ranges, doubts, readings_of
 from optmodel.plant.schema import DispatchSpec, PlantSpec
@@ -32,11 +34,17 @@ def load_plant(document: Mapping[str, Any], folder: Path, origin: str, schema: t
         currency=spec.currency,
         origin=origin,
         input_hash=_hash(spec, loaded.timeline, loaded.values),
-        spec=spec,
+        spec=with_units_counted_out(spec),
         timeline=loaded.timeline,
         series=loaded.values,
     )
     check_ranges(plant)
+    plant = with_derived_keys(plant)
+    check_ranges(plant)
+    try:
+        plant.spec.check_connections()
+    except KeyFault as fault:
+        raise InputError(f"{origin}: {fault}") from None
     readings = {f"series.{name}": reading for name, reading in loaded.readings.items()}
     return replace(plant, readings=readings | readings_of(plant), warnings=(*loaded.warnings, *doubts(plant)))
 
@@ -51,6 +59,8 @@ def _with_series_named(document: Mapping[str, Any]) -> dict[str, Any]:
             return key
         if isinstance(value, Mapping):
             return {inner: named(entry, f"{key}.{inner}") for inner, entry in value.items()}
+        if isinstance(value, list):
+            return [named(entry, f"{key}.{number}") for number, entry in enumerate(value, start=1)]
         return value
 
     moved = {key: value if key == "series" else named(value, key) for key, value in document.items()}

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from optmodel.plant.components.grid import GRID
 from optmodel.plant.problem import Problem
 from optmodel.result import Findings
 from optmodel.solvers.algebra import Block
@@ -51,7 +50,7 @@ def _prices_per_mwh(problem: Problem, values: Vector, control: Control) -> dict[
 
 def _with_room_for_more_load(problem: Problem) -> Matrix:
     """The bounds of unmet load and of bought electricity derive from the load, and would rise with it."""
-    blocks, grid, held = problem.blocks, problem.plant.spec.grid, problem.held
+    blocks, held = problem.blocks, problem.held
     upper = problem.matrix.upper.copy()
 
     def lift(block: Block, name: str, most_mw: float | None = None) -> None:
@@ -63,6 +62,8 @@ def _with_room_for_more_load(problem: Problem) -> Matrix:
     for name in problem.plant.spec.demands:
         if "unmet" in blocks[name]:
             lift(blocks[name], "unmet")
-    if grid:
-        lift(blocks[GRID], "bought", grid.max_buy_mw)
+    for name, meter in problem.plant.meters.items():
+        lift(blocks[name], "bought", meter.max_buy_mw)
+        for peak in (key for key in blocks[name].variables() if key.startswith("peak_of_")):
+            lift(blocks[name], peak)
     return replace(problem.matrix, upper=upper)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optmodel.plant.components.grid import GRID
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import component_blocks, state_plant
 from optmodel.plant.schedule import Operation
@@ -15,6 +16,7 @@ from optmodel.solvers.algebra import Block, Model
 from optmodel.solvers.changes import Changes
 from optmodel.solvers.control import Control
 from optmodel.solvers.matrix import Indices, Matrix
+from optmodel.solvers.multistage.presolve import with_bounds_from
 from optmodel.solvers.outcome import Outcome, Vector
 from optmodel.solvers.sense import reporting_with_sign
 
@@ -22,6 +24,10 @@ if TYPE_CHECKING:
     import pyomo.core as pyo
 
     from optmodel.solvers.algebra.held import Held
+
+
+_SET_BY_OTHERS = ("peak_of_year", "peak_of_month", "warm_start", "cold_start", "given")
+"""Variables that only their cost holds down. A schedule does not show them, so they must be as low as they can."""
 
 
 @dataclass(frozen=True)
@@ -116,9 +122,16 @@ class Problem:
         """NaN where the operation says nothing."""
         values, components = np.full(len(self.matrix.cost) + 1, np.nan), self.plant.components
         for name, block in self.blocks.items():
-            decisions = components[name].completed(operation.get(name, {}))
+            decisions = components[name].completed(operation.get(name, {}), self.plant)
             for key, variable in block.variables().items():
                 values[self.matrix_columns(variable.columns)] = decisions.get(key, np.nan)
+        for fuel, block in Block(self.stated).blocks("fuels").items():
+            burners = {name: unit for name, unit in components.items() if unit.burns == fuel}
+            if burners.keys() <= operation.keys():
+                use_mw = sum(unit.columns(operation[name], self.plant)["fuel_mw"] for name, unit in burners.items())
+                peaks = self.plant.spec.fuels[fuel].peak_values(use_mw + self.plant.values(0), self.plant.timeline)
+                for key, variable in block.variables().items():
+                    values[self.matrix_columns(variable.columns)] = peaks[key]
         return values[:-1]  # The spare place took those of deleted variables.
 
     def objective_as_built(self, values: Vector) -> float:
@@ -126,18 +139,40 @@ class Problem:
         return built.objective(self._by_stated_column(values)[: len(built.cost)])
 
     def netted(self, outcome: Outcome) -> Outcome:
-        """Without buying and selling electricity in one step, if the model allows that and it is no worse."""
-        if outcome.values is None or self.plant.spec.grid is None:
+        """Without waste that a search may leave, such as buying and selling in one step, where that is no worse."""
+        values, matrix = outcome.values, self.matrix
+        if values is None:
             return outcome
-        flows = np.array([self.columns_of(self.blocks[GRID], name) for name in ("bought", "sold")])
-        values = outcome.values.copy()
-        values[flows] -= values[flows].min(axis=0).clip(0)
-        saving = self.matrix.objective(outcome.values) - self.matrix.objective(values)
-        rounding = 1e-12 * np.abs(self.matrix.cost * outcome.values).sum()
-        if np.array_equal(values, outcome.values) or saving < -rounding or not self.matrix.admits(values):
+        rounding = 1e-12 * np.abs(matrix.cost * values).sum()
+        ways: list[Callable[[Vector], Vector]] = [partial(self._without_opposed, name) for name in self.blocks]
+        for tidy in (*ways, self._lowered):
+            tidied = tidy(values)
+            is_no_worse = tidied is not values and matrix.objective(tidied) <= matrix.objective(values) + rounding
+            values = tidied if is_no_worse and matrix.admits(tidied) else values
+        if values is outcome.values:
             return outcome
-        objective = self.matrix.objective(values)
+        objective = matrix.objective(values)
         return replace(outcome, values=values, objective=objective, bound=min(outcome.bound, objective))
+
+    def _without_opposed(self, name: str, values: Vector) -> Vector:
+        if not (pair := self.plant.components[name].opposed):
+            return values
+        flows = np.array([self.columns_of(self.blocks[name], each) for each in pair])
+        if not (both := values[flows].min(axis=0).clip(0)).any():
+            return values
+        values = values.copy()
+        values[flows] -= both
+        return values
+
+    def _lowered(self, values: Vector) -> Vector:
+        stated = [each.columns for (_, name), each in self.stated.variables.items() if name in _SET_BY_OTHERS]
+        if not stated:
+            return values
+        is_free, matrix = np.zeros(len(values) + 1, dtype=bool), self.matrix
+        is_free[self.matrix_columns(np.concatenate(stated))] = True
+        is_free = is_free[:-1]
+        rest = replace(matrix, lower=np.where(is_free, matrix.lower, values), upper=np.where(is_free, np.inf, values))
+        return np.where(is_free, with_bounds_from(rest, np.flatnonzero(matrix.rows_with(is_free))).lower, values)
 
     def _by_stated_column(self, values: Vector) -> Vector:
         values = self.matrix.rounded(values)

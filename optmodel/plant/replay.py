@@ -76,7 +76,7 @@ def replay_tanks(plant: Plant, findings: Findings, control: Control) -> None:
         if not isinstance(store, HotWaterTank) or store.supply_c is None or store.volume_m3 == 0:
             continue
         control.report(f"Replaying {name}")
-        plan = _plan(findings.tables["schedule"], name, plant.timeline.step_h)
+        plan = _plan(findings.tables["schedule"], name, store, plant.timeline.step_h)
         try:
             replay = _replay(store, store.supply_c, plan, plant.timeline.step_h, control)
         except OutOfTime:
@@ -88,8 +88,9 @@ def replay_tanks(plant: Plant, findings: Findings, control: Control) -> None:
         findings.tables["tank_temperatures"] = pd.concat(tables, ignore_index=True)
 
 
-def _plan(schedule: pd.DataFrame, name: str, step_h: float) -> Plan:
-    flows_mw = (schedule[f"{name}.{flow}_mw"].to_numpy(float) for flow in ("charge", "discharge"))
+def _plan(schedule: pd.DataFrame, name: str, store: HotWaterTank, step_h: float) -> Plan:
+    shares = {"charge": store.charge_efficiency, "discharge": 1 / store.discharge_efficiency}  # At the tank.
+    flows_mw = (schedule[f"{name}.{flow}_mw"].to_numpy(float) * share for flow, share in shares.items())
     charge_mwh, discharge_mwh = (np.where(flow_mw > NEGLIGIBLE_MW, flow_mw * step_h, 0.0) for flow_mw in flows_mw)
     return Plan(charge_mwh, discharge_mwh, schedule[f"{name}.level_mwh"].to_numpy(float))
 
@@ -99,12 +100,12 @@ def _replay(store: HotWaterTank, supply_c: float, plan: Plan, step_h: float, con
     parts = math.ceil(step_h)
     capacity_mwh = store.full_mwh / store.usable_share
     reserve_mwh = capacity_mwh - store.full_mwh
-    layered = _layered(store, step_h / parts, hot_share=(reserve_mwh + store.initial_mwh) / capacity_mwh)
+    layered = _layered(store, step_h / parts, hot_share=(reserve_mwh + store.first_mwh(plan.level_mwh)) / capacity_mwh)
     first_mwh, depth_shares = layered.level_mwh, 1 - HEIGHTS_PERCENT / 100
-    most_mwh = math.inf if store.max_charge_mw is None else store.max_charge_mw * step_h / parts
+    most_mwh = math.inf if store.charge_limit_mw is None else store.charge_limit_mw * step_h / parts
 
     # Where the plan expects the tank at the start of each step, and how that moves from part to part.
-    starts_mwh = reserve_mwh + np.append(store.initial_mwh, plan.level_mwh[:-1])
+    starts_mwh = reserve_mwh + np.append(store.first_mwh(plan.level_mwh), plan.level_mwh[:-1])
     rises_mwh = (reserve_mwh + plan.level_mwh - starts_mwh) / parts
     planned = np.column_stack([plan.charge_mwh / parts, plan.discharge_mwh / parts, starts_mwh, rises_mwh])
     flows, temperatures_c = [], np.empty((len(planned), len(depth_shares)))
@@ -169,7 +170,9 @@ def _summary(store: HotWaterTank, supply_c: float, plan: Plan, replay: Replay, t
         "top_up_mwh": top_up_mwh,
         "extra_heat_mwh": top_up_mwh + extra_charge_mwh,
         "lost_mwh": float(replay.lost_mwh.sum()),
-        "planned_lost_mwh": float(plan.charge_mwh.sum() - discharge_mwh + store.initial_mwh - plan.level_mwh[-1]),
+        "planned_lost_mwh": float(
+            plan.charge_mwh.sum() - discharge_mwh + store.first_mwh(plan.level_mwh) - plan.level_mwh[-1]
+        ),
         "residual_mwh": float(net_mwh - replay.gained_mwh),
         "keeps_supply_h": finite_or_none(keeps_h),
         "cooled_mwh": float(replay.below_supply_mwh[cooled].sum()),

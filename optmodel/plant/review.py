@@ -48,7 +48,10 @@ def doubts(plant: Plant) -> Iterator[str]:
         for outage in boiler.maintenance:
             if not plant.steps_within(outage.start, outage.end).any():
                 yield f"The maintenance of {name} from {outage.start} lies outside the horizon."
-    peak_mw, installed_mw = plant.load_mw.max(), sum(boiler.max_mw for boiler in plant.producers.values())
+    peak_mw, installed_mw = (
+        plant.load_mw.max(),
+        sum(unit.max_mw for unit in plant.producers.values() if unit.makes_heat),
+    )
     if installed_mw and peak_mw > 50 * installed_mw:
         yield f"The load peaks at {peak_mw:,.0f} MW, with {installed_mw:g} MW of boilers. Check the series' unit."
     elif _cannot_keep_up(plant, installed_mw):
@@ -73,11 +76,10 @@ def readings_of(plant: Plant) -> dict[str, dict[str, str]]:
     }
     for name, boiler in plant.producers.items():
         out_h = (boiler.available_mw(plant) == 0).sum() * timeline.step_h
-        parts[f"units.{name}"] = (
-            f"{boiler.min_mw:g} to {boiler.max_mw:g} MW of heat from {boiler.burns or boiler.type.replace('_', ' ')}"
-        )
+        source = boiler.burns or boiler.type.replace("_", " ")
+        parts[f"units.{name}"] = f"{boiler.min_mw:g} to {boiler.max_mw:g} MW of {boiler.output} from {source}"
         parts[f"units.{name}"] += f"; may not run in {out_h:,g} h" if out_h else ""
-        if boiler.has_curve and boiler.max_mw:
+        if isinstance(boiler, Boiler) and boiler.has_curve and boiler.max_mw:
             efficiency = boiler.max_mw / boiler.fuel_mw(plant.values(boiler.max_mw), plant).mean()
             parts[f"units.{name}"] += f"; {efficiency:.1%} efficient at full load"
     for name, fuel in plant.spec.fuels.items():

@@ -128,11 +128,11 @@ def annual_cost(case: Case, assets: Sequence[Asset], new: Collection[str] = ()) 
 
 
 def lcoh_per_mwh(case: Case, assets: Sequence[Asset], new: Collection[str] = ()) -> float | None:
-    """The levelised cost of the heat delivered, without the site's own electricity bill. None without heat."""
+    """The levelised cost of the heat delivered, without the site's own electricity bill and the heat sold."""
     accounts, years = case.accounts, economics.years_in(case.plant.timeline.hours)
     return (
         accounts.delivered_mwh
-        and (annual_cost(case, assets, new) * years - accounts.site_bill) / accounts.delivered_mwh
+        and (annual_cost(case, assets, new) * years - accounts.not_of_heat) / accounts.delivered_mwh
     )
 
 
@@ -146,7 +146,7 @@ def enter_costs(findings: Findings, case: Case, assets: Sequence[Asset], new: Co
 
 def _causes(baseline: Case, case: Case) -> dict[str, economics.Saving]:
     before, after = baseline.accounts.costs_by_cause(), case.accounts.costs_by_cause()
-    return _yearly(case.plant, {cause: before[cause] - cost for cause, cost in after.items()})
+    return _yearly(case.plant, {cause: before.get(cause, 0) - after.get(cause, 0) for cause in after | before})
 
 
 def _yearly(plant: Plant, by_cause: dict[str, float]) -> dict[str, economics.Saving]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optmodel.plant.instance import Plant
+from optmodel.plant.instance import POWER, Plant
 from optmodel.plant.problem import Problem
 from optmodel.solvers.algebra import Block
 from optmodel.solvers.algebra.rows import with_relations
@@ -48,7 +48,9 @@ def switched_off(problem: Problem, names: Collection[str]) -> Problem:
     """The model without this equipment, and without the constraints, a user's too, that concern nothing else."""
     matrix, is_off = problem.matrix, np.zeros(len(problem.matrix.cost), dtype=bool)
     for name in names:
-        for variable in problem.blocks[name].variables().values():
+        for variable in (
+            problem.blocks[name if name in problem.blocks else name.removesuffix(POWER)].variables().values()
+        ):
             columns = problem.matrix_columns(variable.columns)
             is_off[columns[columns >= 0]] = True
     is_its_own = matrix.rows_with(is_off) & ~matrix.rows_with(~is_off)
@@ -70,11 +72,11 @@ def _with_standby_of(problem: Problem, bare: Plant) -> Problem:
         if not (freed := available_mw > problem.plant.producers[name].available_mw(problem.plant)).any():
             continue
         matrix = replace(matrix, upper=matrix.upper.copy())
-        matrix.upper[problem.columns_of(block, "heat")[freed]] = available_mw[freed]
+        matrix.upper[problem.columns_of(block, unit.output)[freed]] = available_mw[freed]
         if "on" in block.variables():
             may_start = np.arange(len(freed)) >= (0 if unit.initial_on else unit.held_steps(bare.timeline))
             matrix.upper[problem.columns_of(block, "on")[freed & may_start]] = 1
-            load = (block["heat"] <= available_mw * block["on"]).renumbered(problem.matrix_columns)
+            load = (block[unit.output] <= available_mw * block["on"]).renumbered(problem.matrix_columns)
             matrix = with_relations(_lifted(matrix, problem.rows_of(block, "maximum_load")[freed]), [load])
     return _changed_to(problem, bare, matrix)
 

@@ -76,6 +76,6 @@ def _marked_uses(section: Any, place: str) -> Iterator[tuple[str, str, Varies]]:
                 yield f"{place}{key}", value, varies
             else:
                 yield from _marked_uses(value, f"{place}{key}.")
-    elif isinstance(section, dict):
-        for key, value in section.items():
-            yield from _marked_uses(value, f"{place}{key}.")
+    elif isinstance(section, dict | list):
+        for label, value in section.items() if isinstance(section, dict) else enumerate(section, start=1):
+            yield from _marked_uses(value, f"{place}{label}.")

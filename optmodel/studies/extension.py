@@ -28,7 +28,7 @@ class Extension:
         with self.blamed():
             exec(loader.source_to_code(file.read_bytes(), str(file)), vars(module))
         self._extend = getattr(module, "extend", None)
-        if not (self.changes_model or any(hasattr(each, "own_rules") for each in vars(module).values())):
+        if not (self.changes_model or any(hasattr(each, "derived_keys") for each in vars(module).values())):
             raise InputError(f"{file}: has neither a function extend(model) nor a subclass of optmodel.Unit. Add one.")
 
     @property

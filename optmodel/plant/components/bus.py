@@ -12,13 +12,21 @@ from optmodel.solvers.algebra import Expression, total
 from optmodel.solvers.outcome import Vector
 
 ELECTRICITY = "electricity"
-"""The bus that every plant has besides those for heat."""
+"""The bus that every plant has besides those for heat, and the carrier of any bus like it."""
+COLD = "cold_water"
+
+
+def kind_of(carrier: str) -> str:
+    """What a unit gives to such a bus."""
+    return {COLD: "cooling", ELECTRICITY: "power"}.get(carrier, "heat")
 
 
 class Bus(Section):
-    """A hot-water network or a steam header. Its flows are heat, in MW."""
+    """A network or a steam header. Its flows are in MW, and on a cold one cooling counts as positive."""
 
-    carrier: Literal["hot_water", "steam"] = Field("hot_water", description="What it carries.")
+    carrier: Literal["hot_water", "steam", "cold_water", "electricity"] = Field(
+        "hot_water", description="What it carries."
+    )
     pressure_bar: float | None = Field(None, gt=0, lt=220, description="Of a steam header, absolute.")
 
 

@@ -11,7 +11,7 @@ from optmodel.inputs.link import Link
 from optmodel.inputs.section import KeyFault, Section
 from optmodel.plant.components.component import Decisions, Megawatts
 from optmodel.plant.components.context import Context
-from optmodel.plant.components.producer import Conversion, Producer
+from optmodel.plant.components.producer import METER, Conversion, Producer
 from optmodel.plant.varying import Varies
 from optmodel.solvers.algebra import Block, Expression, total
 from optmodel.solvers.outcome import Vector
@@ -36,8 +36,6 @@ class Chp(Producer):
     power and fuel are one weighted mean of the corners, with weights that sum to on[t].
     """
 
-    electric = True
-
     type: Literal["chp"]
     fuel: str = Field(description="The name of its fuel.")
     efficiency: Annotated[float | str | None, Varies("share", 0.01, 1.5)] = Field(None, description="Heat per fuel.")
@@ -49,6 +47,7 @@ class Chp(Producer):
     tail_efficiency: float = Field(0.25, gt=0, le=1, description="That electricity per added fuel.")
     region: list[Corner] | None = Field(None, min_length=1, description="In place of the five keys above.")
     cycle: Link = Field(None, description="A `chp-cycle` instance, which fills in `region`, `min_mw` and `max_mw`.")
+    meter: str | None = METER
 
     @model_validator(mode="after")
     def _check_outputs(self) -> Self:
@@ -63,6 +62,22 @@ class Chp(Producer):
     @property
     def burns(self) -> str:
         return self.fuel
+
+    @property
+    def electric(self) -> bool:
+        return True
+
+    @property
+    def makes_power(self) -> bool:
+        return True
+
+    def full_load_mw(self, plant: Context) -> dict[str, float]:
+        full_mw = super().full_load_mw(plant)
+        if self.region:
+            most = {key: max(getattr(corner, key) for corner in self.region) for key in ("power_mw", "fuel_mw")}
+            return full_mw | {"electricity": most["power_mw"], "fuel": most["fuel_mw"]}
+        tail_mw = {"electricity": self.tail_mw, "fuel": self.tail_mw / self.tail_efficiency}
+        return {on: mw + tail_mw.get(on, 0) for on, mw in full_mw.items()}
 
     @property
     def is_committable(self) -> bool:
@@ -86,7 +101,7 @@ class Chp(Producer):
     def _add_conversion(self, block: Block, plant: Context) -> Conversion:
         if self.region:
             return _add_region(block, self.region)
-        fuel_mw, power_mw = super()._add_conversion(block, plant)
+        fuel_mw, power_mw, _ = super()._add_conversion(block, plant)
         if self.bypass:
             ratio = plant.values(self.power_to_heat or 0)
             bypassed = block.variable("bypassed", upper=self.max_mw * float(ratio.max()))

@@ -27,6 +27,12 @@ class Member(Protocol):
     @property
     def makes_heat(self) -> bool: ...
 
+    @property
+    def default_bus(self) -> str | None: ...
+
+    @property
+    def output(self) -> str: ...
+
 
 class Surroundings(Protocol):
     """The tables of the instance that a component may look into. They are known before any series is read."""
@@ -42,6 +48,12 @@ class Surroundings(Protocol):
 
     @property
     def grid(self) -> object | None: ...
+
+    def bus_of(self, component: Member) -> str: ...
+
+    def carrier_of(self, bus: str) -> str: ...
+
+    def is_uphill(self, source: str, sink: str) -> bool: ...
 
 
 class Context(HasSeries, Protocol):

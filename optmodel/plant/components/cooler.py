@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from optmodel.plant.components.bus import Balance
-from optmodel.plant.components.component import MOST_MW, Connected, Decisions
+from optmodel.plant.components.component import MOST_MW, Connected, Decisions, Port
 from optmodel.plant.components.context import Context
 from optmodel.plant.varying import Varies
 from optmodel.solvers.algebra import Block
@@ -31,6 +32,12 @@ class Cooler(Connected):
         dumped = block.variable("dumped", upper=self.max_mw)
         block.expression("cost", (dumped * plant.values(self.price_per_mwh)).sum() * plant.timeline.step_h)
         balance.draw(plant.bus_of(self), dumped)
+
+    def ports(self, plant: Context) -> list[Port]:
+        return [Port("dumped_mw", plant.bus_of(self), -1)]
+
+    def costs(self, columns: Mapping[str, Vector], plant: Context) -> dict[str, Vector]:
+        return {"cooling": columns["dumped_mw"] * plant.values(self.price_per_mwh) * plant.timeline.step_h}
 
     def columns(self, decisions: Decisions, plant: Context) -> dict[str, Vector]:
         return {"dumped_mw": decisions["dumped"]}

@@ -29,7 +29,7 @@ class BeltDryer(Store):
     raises the output of a constant boiler, and saves fuel in one that follows the load. Drying and burning may overlap.
     """
 
-    is_plain = False
+    has_plain_equations = False
     size_key = "area_m2"
     size_unit = "m²"
 
@@ -77,9 +77,8 @@ class BeltDryer(Store):
         return 0.0
 
     def boilers(self, spec: Surroundings) -> list[str]:
-        first = next(iter(spec.buses))
         burners = {name: unit for name, unit in spec.units.items() if unit.burns == self.dries and unit.makes_heat}
-        return [name for name, unit in burners.items() if (unit.bus or first) == (self.bus or first)]
+        return [name for name, unit in burners.items() if spec.bus_of(unit) == spec.bus_of(self)]
 
     def misfit(self, spec: Surroundings) -> str | None:
         if self.boilers(spec):
@@ -87,19 +86,16 @@ class BeltDryer(Store):
         return f'dries names "{self.dries}", which no boiler on its bus burns. Check the fuel and the bus.'
 
     def add_to(self, block: Block, plant: Context, balance: Balance) -> None:
-        hours, units = plant.timeline.step_h, Block(block.model).blocks("units")
-        most_mw = min(self.belt_mw, math.inf if self.max_charge_mw is None else self.max_charge_mw)
-        level = block.variable("level", upper=self.full_mwh)
-        charge = block.variable("charge", upper=most_mw)
-        discharge = block.variable("discharge", upper=self.max_discharge_mw)
-        block.expression("cost", 0.0)
+        units, limit_mw = Block(block.model).blocks("units"), self.charge_limit_mw
+        self._add_level(block, plant)
+        charge = block.variable("charge", upper=min(self.belt_mw, math.inf if limit_mw is None else limit_mw))
+        discharge = block.variable("discharge", upper=self.discharge_limit_mw)
         balance.draw(self.from_bus or plant.bus_of(self), charge)
         balance.supply(plant.bus_of(self), discharge)
-        kept = self.retention(hours) * level.before(self.initial_mwh)
-        block.constraint("energy_balance", level == kept + hours * (self.efficiency * charge - discharge))
+        stored_mw = self.efficiency * self.charge_efficiency * charge
+        self._add_balance(block, plant, stored_mw - discharge / self.discharge_efficiency)
         boilers_mw = total(units[name]["heat"] for name in self.boilers(plant.spec))
         block.constraint("fuel_flow", discharge <= self.boost * boilers_mw)
-        self._add_final_level(block)
 
     def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
         block.constraint("within_size", block["charge"] <= self.belt_mw / self.area_m2 * terms.size)

@@ -8,14 +8,17 @@ from pydantic import Field, model_validator
 
 from optmodel.inputs.money import Rate
 from optmodel.inputs.section import KeyFault
+from optmodel.inputs.timeline import Timeline
 from optmodel.inputs.wood import WETTEST, Chips
+from optmodel.plant.components.periods import ByMonth, Figure, Length, PeakCharges, Periods
 from optmodel.plant.varying import HasSeries, Varies
+from optmodel.solvers.algebra import Block, Expression
 from optmodel.solvers.outcome import Vector
 
 _PRICE_KEYS = ("price_per_mwh", "price_per_t", "price_per_loose_m3")
 
 
-class Fuel(Chips):
+class Fuel(PeakCharges, Chips):
     """A fuel. Its MWh are those of its lower heating value as received, before a boiler's losses."""
 
     price_per_mwh: Annotated[float | str | None, Varies("energy_price")] = Field(
@@ -32,6 +35,10 @@ class Fuel(Chips):
     co2_price_per_t: Annotated[float | str, Varies("mass_price", 0)] = Field(0.0, description="Price paid on that CO2.")
     escalation: Rate = Field(0.0, description="Yearly rise of the price, for the NPV: 0.02 for 2 %.")
     renewable: bool = Field(False, description="Whether heat from it counts toward the renewable share.")
+    max_mwh_per_week: Figure | None = Field(None, description="The most that can be had in a week, from Monday.")
+    max_mwh_per_month: ByMonth | None = Field(
+        None, description="The same for each calendar month: one figure, or twelve from January on."
+    )
 
     @model_validator(mode="after")
     def _check_price(self) -> Self:
@@ -47,6 +54,25 @@ class Fuel(Chips):
     @property
     def price_key(self) -> str:
         return next(key for key in _PRICE_KEYS if getattr(self, key) is not None)
+
+    @property
+    def supply_limits(self) -> dict[Length, ByMonth]:
+        limits: dict[Length, ByMonth | None] = {"week": self.max_mwh_per_week, "month": self.max_mwh_per_month}
+        return {length: mwh for length, mwh in limits.items() if mwh is not None}
+
+    @property
+    def has_contract(self) -> bool:
+        """Whether anything hangs on the use of all its burners together."""
+        return bool(self.supply_limits or self.peak_price_per_mw_year or self.peak_price_per_mw_month)
+
+    def add_contract(self, block: Block, use_mw: Expression, timeline: Timeline) -> None:
+        """sum(use[t] * hours for t in period) <= max_mwh_per_period * share of the period in the horizon"""
+        for length, most_mwh in self.supply_limits.items():
+            periods = Periods.of(timeline, length)
+            block.constraint(
+                f"supply_per_{length}", periods.sums(use_mw) * timeline.step_h <= periods.prorated(most_mwh)
+            )
+        block.expression("cost", self.add_peaks(block, use_mw, timeline))
 
     def paid_per_mwh(self, plant: HasSeries) -> Vector:
         """Whichever way the fuel is priced."""

@@ -56,7 +56,9 @@ class PhaseChangeStore(Store):
 
     def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
         super().follow_size(block, plant, terms)
-        block.constraint("conduction", -block["net_charge"] <= self.discharge_mw_per_m3 * terms.size)
+        block.constraint(
+            "conduction", -block["net_charge"] * self.discharge_efficiency <= self.discharge_mw_per_m3 * terms.size
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

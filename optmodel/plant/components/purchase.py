@@ -10,7 +10,6 @@ from pydantic import BeforeValidator, Field, model_validator
 from optmodel.economics import Asset
 from optmodel.inputs.money import CostCurve
 from optmodel.inputs.section import KeyFault, Section
-from optmodel.plant.components.component import Connected
 from optmodel.plant.components.context import Context
 from optmodel.solvers.algebra import Block, Expression
 
@@ -69,7 +68,7 @@ class SizeTerms(NamedTuple):
     """Of the sizes above zero."""
 
 
-class Purchase(Connected):
+class Purchase(Section):
     size_key: ClassVar[str]
     size_unit: ClassVar[str]
     has_surface: ClassVar[bool] = False

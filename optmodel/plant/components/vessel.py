@@ -117,7 +117,7 @@ class HotWaterTank(Vessel):
     @property
     def empty_and_full_c(self) -> tuple[float, float]:
         empty_c = self.hot_c - self.usable_share * (self.hot_c - self.cold_c)
-        return self.ambient_c if self.max_charge_mw == 0 else max(empty_c, self.ambient_c), self.hot_c
+        return self.ambient_c if self.charge_limit_mw == 0 else max(empty_c, self.ambient_c), self.hot_c
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -172,21 +172,27 @@ class SteamAccumulator(_MillVessel):
 
     @property
     def discharge_limit_mw(self) -> float:
-        return min(self.dry_steam_mw, math.inf if self.max_discharge_mw is None else self.max_discharge_mw)
+        given_mw = super().discharge_limit_mw
+        return min(self.dry_steam_mw, math.inf if given_mw is None else given_mw)
 
     def misfit(self, spec: Surroundings) -> str | None:
-        bus = self.bus or next(iter(spec.buses))
+        if misfit := super().misfit(spec):
+            return misfit
+        bus = spec.bus_of(self)
         source = self.from_bus or bus
         source_bar, sink_bar = spec.buses[source].pressure_bar, spec.buses[bus].pressure_bar
         if source_bar and self.full_bar > source_bar:
             return f'full_bar ({self.full_bar:g}) is above the {source_bar:g} bar of "{source}", its source. Lower it.'
         if sink_bar and self.empty_bar < sink_bar:
             return f'empty_bar ({self.empty_bar:g}) is below the {sink_bar:g} bar of "{bus}", which it feeds. Raise it.'
-        return super().misfit(spec)
+        return None
 
     def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
         super().follow_size(block, plant, terms)
-        block.constraint("dry_steam", -block["net_charge"] <= self.dry_steam_mw * self._surface_share(terms))
+        block.constraint(
+            "dry_steam",
+            -block["net_charge"] * self.discharge_efficiency <= self.dry_steam_mw * self._surface_share(terms),
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from optmodel.errors import InputError
+from optmodel.plant.derived import with_derived_keys
 from optmodel.plant.foresight.keys import Foresight
 from optmodel.plant.foresight.problem import RollingHorizonProblem
 from optmodel.plant.instance import Plant
@@ -19,7 +20,7 @@ from optmodel.solvers.outcome import Vector
 
 def as_forecast(plant: Plant, foresight: Foresight) -> Plant:
     stand_ins = {name: plant.series[forecast] for name, forecast in foresight.forecasts.items()}
-    return replace(plant, series={**plant.series, **stand_ins})
+    return with_derived_keys(replace(plant, series={**plant.series, **stand_ins}))
 
 
 def with_forecast(

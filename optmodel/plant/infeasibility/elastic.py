@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from optmodel.plant.components.pipe import Pipe
 from optmodel.plant.infeasibility.costless import minimise
 from optmodel.plant.instance import Plant
 from optmodel.solvers.algebra import Block, Expression, Model, total
@@ -70,7 +71,9 @@ def _loosen_balances(plant: Plant, model: Model) -> Expression:
     """Only load and standing losses can be short, so that a shortage shows where it is felt and not upstream."""
     mismatches_mw = []
     for name, bus in Block(model).blocks("buses").items():
+        pipes = (unit for unit in plant.spec.units.values() if isinstance(unit, Pipe) and unit.from_bus == name)
         needed_mw = plant.load_on_mw(name) + sum(standing_losses_mw(plant, name).values())
+        needed_mw += sum(pipe.fixed_loss_mw(plant) for pipe in pipes)
         short, surplus = bus.variable("short", upper=needed_mw), bus.variable("surplus")
         bus.get_constraint("balance").add_to_body(short - surplus)
         mismatches_mw.append(short + surplus)

@@ -47,7 +47,7 @@ class SimulatedBoiler:
         self.initial = Running(boiler.initial_on, boiler.initial_mw, boiler.held_steps(timeline))
         self.is_slow = self.up_steps > 1 or self.fall_mw < self.max_mw
         """Whether it may be unable to stop at once."""
-        self.is_committable, self.start_cost = boiler.is_committable, boiler.start_cost
+        self.is_committable, self.start_cost = boiler.is_committable, boiler.start_cost + boiler.stop_cost
         self._has_ramps = min(self.rise_mw, self.fall_mw) < math.inf
         self._known_spans: dict[tuple[float, bool, int], Span] = {}
 
@@ -78,7 +78,7 @@ class SimulatedStore:
         """`spare_mw` is what the boilers can spare to refill it by the end, and `utmost_mw` to keep it warm."""
         self.hours = plant.timeline.step_h
         self.capacity_mwh, self.retention = store.full_mwh, store.retention(self.hours)
-        self.charge_mw = math.inf if store.max_charge_mw is None else store.max_charge_mw
+        self.charge_mw = math.inf if store.charge_limit_mw is None else store.charge_limit_mw
         self.discharge_mw = math.inf if store.discharge_limit_mw is None else store.discharge_limit_mw
         self.standing_loss_mw = store.standing_loss_mw
         self.initial_mwh, self.least_final_mwh = store.initial_mwh, store.least_final_mwh

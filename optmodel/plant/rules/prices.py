@@ -29,7 +29,7 @@ class _Offers(NamedTuple):
 
 def prices_change_the_order(plant: Plant) -> bool:
     units = [unit for unit in plant.producers.values() if unit.max_mw]
-    prices = [price for unit in units for price in (unit.fuel_cost_per_mwh(plant), plant.values(unit.cost_per_mwh))]
+    prices = [price for unit in units for price in (unit.fuel_cost_per_mwh(plant), unit.other_cost_per_mwh(plant))]
     if plant.spec.grid and any(unit.electric for unit in units):
         prices += plant.spec.grid.prices_per_mwh(plant)
     if not any(np.ptp(price) for price in prices):
@@ -77,10 +77,10 @@ def _offers(plant: Plant, units: list[Producer]) -> _Offers:
 
     def running_cost(unit: Producer) -> Vector:
         fuel_per_heat = unit.fuel_mw(plant.values(unit.max_mw), plant) / (unit.max_mw or 1)
-        return fuel_per_heat * unit.fuel_cost_per_mwh(plant) + plant.values(unit.cost_per_mwh)
+        return fuel_per_heat * unit.fuel_cost_per_mwh(plant) + unit.other_cost_per_mwh(plant)
 
     own_cost, heat_mw = by_unit([running_cost(u) for u in units]), by_unit([u.available_mw(plant) for u in units])
-    power_per_heat = by_unit([unit.electricity_mw(plant.values(1), plant) for unit in units])
+    power_per_heat = by_unit([u.electricity_mw(plant.values(u.max_mw or 1), plant) / (u.max_mw or 1) for u in units])
     if not plant.spec.grid or not power_per_heat.any():
         return _Offers(own_cost.round(_DECIMALS), heat_mw, power_per_heat)
 

@@ -110,7 +110,7 @@ def _order(plant: Plant) -> list[str]:
     def rank(name: str) -> tuple[bool, bool, float]:
         boiler = plant.producers[name]
         full_mw = plant.values(boiler.max_mw)
-        made_mw, cost = boiler.electricity_mw(full_mw, plant), full_mw * plant.values(boiler.cost_per_mwh)
+        made_mw, cost = boiler.electricity_mw(full_mw, plant), full_mw * boiler.other_cost_per_mwh(plant)
         cost += boiler.fuel_mw(full_mw, plant) * boiler.fuel_cost_per_mwh(plant)
         if plant.spec.grid:
             cost -= made_mw * np.where(made_mw > 0, *plant.spec.grid.prices_per_mwh(plant))

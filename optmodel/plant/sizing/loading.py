@@ -14,14 +14,16 @@ from optmodel.inputs.money import Economics
 from optmodel.inputs.section import suggestion
 from optmodel.inputs.validation import validate
 from optmodel.plant.components.purchase import OpenSize, Price, Purchase
+from optmodel.plant.instance import POWER
 from optmodel.plant.loading import load_plant
 from optmodel.plant.review import readings_of
 from optmodel.plant.savings import short_horizon_warnings
+from optmodel.plant.schema import copies_of
 from optmodel.plant.sizing.dimension import Dimension
 from optmodel.plant.sizing.instance import Sizing, with_demand_changed
 from optmodel.plant.sizing.keys import Scenario, SizingSpec
 
-_SIZE_KEYS = {"units": ("max_mw",), "stores": ("capacity_mwh", "volume_m3", "area_m2")}
+_SIZE_KEYS = {"units": ("max_mw", "area_m2"), "stores": ("capacity_mwh", "volume_m3", "area_m2")}
 _SHARED_KEYS = ("scenarios", "risk")
 _SMALLEST_SHARE = 0.001  # A range from 0 begins in earnest at this share of its top.
 
@@ -102,7 +104,7 @@ def _load(document: Mapping[str, Any], folder: Path, origin: str) -> Sizing:
     for name in plant.spec.smallest:
         if name not in opened:
             raise InputError(f'{origin}: smallest names "{name}", which has no open size. {suggestion(name, opened)}')
-    places = {name: f"{origin}: {'units' if name in plant.spec.units else 'stores'}.{name}" for name in opened}
+    places = {name: f"{origin}: {plant.place_of(name)}" for name in opened}
     dimensions = tuple(
         _dimension(name, size, plant.purchases[name], plant.spec.economics, places[name])
         for name, size in opened.items()
@@ -127,13 +129,24 @@ def _hashed(*parts: object) -> str:
 
 def _with_largest_sizes(document: Mapping[str, Any], origin: str) -> tuple[dict[str, Any], dict[str, OpenSize]]:
     """The keys of a plant of fixed sizes, and the open sizes that these stand in for."""
-    fixed, opened = dict(document), {}
+    fixed, opened = dict(document), dict[str, OpenSize]()
     for group, keys in _SIZE_KEYS.items():
         for name, member in tables_in(document.get(group)).items():
+            member, count = dict(member), member.get("count")
             for key in tables_in(member).keys() & keys:
-                size = opened[name] = validate(OpenSize, member[key], origin, within=f"{group}.{name}.{key}")
-                fixed[group] = {**fixed[group], name: {**member, key: max(size.choices or [size.max or 0])}}
+                size, member[key] = _opened(member[key], origin, f"{group}.{name}.{key}")
+                opened |= dict.fromkeys(copies_of(name, count if isinstance(count, int) else 1), size)
+            if group == "stores" and "max_mw" in tables_in(power := member.get("power", {})):
+                opened[name + POWER], most_mw = _opened(power["max_mw"], origin, f"{group}.{name}.power.max_mw")
+                member["power"] = {**power, "max_mw": most_mw}
+            fixed[group] = {**fixed[group], name: member}
     return fixed, opened
+
+
+def _opened(keys: Any, origin: str, place: str) -> tuple[OpenSize, float]:
+    """With its largest size."""
+    size = validate(OpenSize, keys, origin, within=place)
+    return size, max(size.choices or [size.max or 0])
 
 
 def _dimension(name: str, size: OpenSize, purchase: Purchase, terms: Economics, place: str) -> Dimension:
