@@ -118,6 +118,9 @@ class Benders:
         master = self.master(box)
         bound, promising = master.best() if master else (math.inf, tuple(each.middle for each in box))
         candidates, values, misses = [promising] if promising else [], dict[Sizes, float](), dict[Sizes, bool]()
+        known = trials.best_built
+        if candidates and known and all(each.lowest <= s <= each.largest for each, s in zip(box, known, strict=True)):
+            candidates.append(known)  # The steps then stay near it from the start.
         for _ in range(_MOST_ROUNDS):
             if not candidates or bound <= trials.level:
                 break

@@ -91,6 +91,7 @@ class Cuts:
 
     def add_lagrangian(self, box: Box, control: Control) -> None:
         """Each step may have its own sizes within the box, at prices from the trials nearby. On/off rules hold."""
+        control.check()
         split = self.split_for(box, control)
         copied = split.operation.with_copies(self._prices_in(box, len(split.problem.plant.stores)))
         problem = replace(split.posed(copied.matrix), steps=copied.steps, families=copied.families)

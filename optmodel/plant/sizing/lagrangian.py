@@ -43,10 +43,15 @@ class LagrangianProof:
         self._surprises = [1.0]
         """How loose each cut has been, over how loose it was expected to be."""
 
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._proven)
+
     def run_round(self) -> bool:
         """Returns whether another could help."""
         trials, boxes = self._trials, self._boxes
         for box in self._proven.intersection(boxes.open):
+            trials.control.check()
             boxes.narrow(box)
         plan = self._plan()
         for _ in range(_MOST_PLANS):
@@ -59,6 +64,7 @@ class LagrangianProof:
             boxes.replace(box, parts)
         fresh = [box for parts in plan.parts.values() for box in parts if box not in self._proven]
         for box in fresh:
+            trials.control.check()
             boxes.update(box)
         trials.report("Proving a bound", boxes.bound)
         is_wanted = {
@@ -66,7 +72,10 @@ class LagrangianProof:
             for box in fresh
         }
         wanted = sorted((box for box in fresh if is_wanted[box]), key=lambda box: -boxes.bounds[box])
+        gap = boxes.gap
         self._prove(wanted, plan.level)
+        if wanted and boxes.gap > _SLOW_PACE * gap:  # The bound may be right, and the estimates blind to better sizes.
+            self._benders.try_with_slopes(list(filter(None, map(self._inside, boxes.open[: trials.batch]))))
         trials.report("Proving a bound", boxes.bound)
         return bool(wanted)
 
@@ -81,6 +90,7 @@ class LagrangianProof:
         parts: dict[Box, list[Box]] = {box: [] for box in boxes.open}
         fresh = len(parts.keys() - self._proven)
         while heap and (left := -heap[0][0] - trials.best_value) > _MARGIN * trials.tolerance:
+            trials.control.check()
             if fresh >= (usual if left <= _GOOD_PACE * gap else most):
                 if left > _SLOW_PACE * gap:
                     return None
@@ -173,13 +183,13 @@ class LagrangianProof:
         wide = [box for box in planned if box not in points]
         expected = {box: (self._hope(self._with_stores_full_size(box)), sum(map(self._looseness, box))) for box in wide}
         aims = {box: level - hope if math.isfinite(level - hope) else 0.0 for box, (hope, _) in expected.items()}
-        in_parallel(
+        done = in_parallel(
             lambda task: task[1].add_lagrangian(task[0], trials.for_dispatch(task[1].runner, aims[task[0]])),
             product(wide, self._cuts),
             trials.threads,
         )
         self._proven.update(planned)
-        for box in planned:
+        for box in dict.fromkeys([*points, *(box for box, _ in done)]):
             boxes.update(box)
         excesses = ((boxes.bounds[box] - hope) / looseness for box, (hope, looseness) in expected.items() if looseness)
         self._surprises = [max(excess, 0.02) for excess in excesses if math.isfinite(excess)] or self._surprises

@@ -41,7 +41,7 @@ class Master:
         self._columns, matrix = sizes.columns, sizes.columns.within(sizes.matrix, box)
         self._is_empty = any(cut.constant == math.inf for own in cuts for cut in own)
         self._is_empty |= bool((matrix.lower > matrix.upper).any())
-        self._unit = max(np.abs(matrix.cost).max(), abs(trials.best_value) if trials.best else 0, 1.0) / _UNITS
+        self._unit = max(float(np.abs(matrix.cost).max()), abs(trials.best_value) if trials.best else 0, 1.0) / _UNITS
 
         first, lower = len(matrix.cost), np.append(np.full(count + 1, -np.inf), np.zeros(count))
         gain, threshold, shortfall = (

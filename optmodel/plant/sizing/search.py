@@ -3,6 +3,7 @@
 - A horizon of a few days is solved as one MILP.
 - Without on/off rules, Benders decomposition gives both.
 - With them, the slopes at the trials lead to good sizes, and Lagrangian cuts prove a bound.
+  Where those would take too long, the LP relaxation gives the bound.
 - One size that costs little needs no slopes: no size in an interval saves more than its largest.
 """
 
@@ -29,6 +30,7 @@ METHOD = "size-search"
 _ROUGH_GAP = 0.02  # For a relaxation that only shows where to begin.
 _WORTH_A_ROUND = 0.01  # With few sizes, the proof goes on to find the rest.
 _SHARE_FOR_RELAXATION, _SHARE_FOR_SLOPES, _SHARE_FOR_POLISH = 0.25, 0.6, 0.7  # Of the time that is left.
+_SHARE_FOR_LAST_RELAXATION = 0.8
 _MOST_TOLERANCES = 400  # A size that costs more than this many would need too many intervals without slopes.
 _FEW_STEPS, _FEW_ROUNDS, _SHARE_FOR_ONE_MODEL = 100, 40, 0.5
 _MOST_STEPS_TO_COVER = 15
@@ -66,15 +68,38 @@ class _Search:
             self._cover_with_intervals()
         if self.boxes.open and self._axes:
             self._find_good_sizes()
+            self._narrow()
         proof = LagrangianProof(self._trials, self._cuts, self._benders, self.boxes)
+        self._prove(proof)
+        if self.boxes.open and not proof.has_begun:  # No round was worth its time.
+            self._close_in_by_relaxation()
+            self._prove(proof)
+        self._trials.aim = 0.0
+        self._polish()
+
+    def _prove(self, proof: LagrangianProof) -> None:
         while self.boxes.open:
             self._polish()
             if not proof.run_round():
-                break
-        if self.boxes.bound == math.inf:  # There was no time for a round.
-            self._relax()
-        self._trials.aim = 0.0
-        self._polish()
+                return
+
+    def _close_in_by_relaxation(self) -> None:
+        """Where on/off rules matter little, the LP relaxation bounds well and points to better sizes."""
+        trials, benders = self._trials, self._benders
+        for box in self.boxes.open:
+            self._relax(box, trials.control.gap / 2, _SHARE_FOR_LAST_RELAXATION)
+            with trials.for_share_of_time(_SHARE_FOR_SLOPES):
+                for sizes in benders.best_of_relaxation[-1:]:
+                    benders.follow_slopes(sizes, trials.control.gap)
+                    benders.try_rounded(sizes, self.boxes.bounds[box])
+        self._narrow()
+
+    def _narrow(self) -> None:
+        for box in self.boxes.open:
+            if self._trials.best is None:
+                self._rule_out_if_infeasible(box)
+            else:
+                self.boxes.narrow(box)
 
     def _branch(self, solve_in: Callable[[Box], None], most_rounds: int) -> None:
         """One box settles it, unless the model is loose in it, as it is for a tank's surface."""
@@ -107,10 +132,14 @@ class _Search:
                 self._benders.secure()
         for sizes in found:
             self._benders.try_rounded(sizes, boxes.bounds[box])
-        if trials.best is None:  # An LP at a penalty cannot show that there is no solution.
-            for cuts in self._cuts:
-                cuts.add_lagrangian(box, trials.for_dispatch(cuts.runner))
-            boxes.update(box)
+        if trials.best is None:
+            self._rule_out_if_infeasible(box)
+
+    def _rule_out_if_infeasible(self, box: Box) -> None:
+        """An LP at a penalty cannot show that there is no solution."""
+        for cuts in self._cuts:
+            cuts.add_lagrangian(box, self._trials.for_dispatch(cuts.runner))
+        self.boxes.update(box)
 
     def _cover_with_intervals(self) -> None:
         """Each trial rules out the sizes just under it. Once the best is near, no fewer trials can cover the range."""
@@ -156,18 +185,18 @@ class _Search:
         starts = [tuple(each.centre for each in self._whole)]
         trials.aim = math.inf
         if is_many or not trials.has_nothing:  # The relaxation also shows which sizes are too small.
-            self._relax()
+            self._relax(self._whole, _ROUGH_GAP, _SHARE_FOR_RELAXATION)
             starts = benders.best_of_relaxation[-1:] or starts
         with trials.for_share_of_time(_SHARE_FOR_SLOPES):
             benders.follow_slopes(starts[0], max(trials.control.gap, 0 if is_many else _WORTH_A_ROUND))
             if is_many:  # Branching would take too long to find what the slopes missed.
                 climb(trials, trials.best_built)
 
-    def _relax(self) -> None:
-        with self._trials.for_share_of_time(_SHARE_FOR_RELAXATION):
-            self._benders.solve_relaxation(self._whole, _ROUGH_GAP)
-        for box in self.boxes.open:
-            self.boxes.update(box)
+    def _relax(self, box: Box, gap: float, share_of_time: float) -> None:
+        with self._trials.for_share_of_time(share_of_time):
+            self._benders.solve_relaxation(box, gap)
+        for each in self.boxes.open:
+            self.boxes.update(each)
 
     def _is_loosely_run(self) -> bool:
         """Whether a better schedule for the best sizes that build something could matter."""

@@ -1,4 +1,4 @@
-"""A changed sizing model that is long enough for the windows."""
+"""A changed sizing model that is too long for the extensive form."""
 
 import numpy as np
 import pandas as pd
@@ -33,9 +33,9 @@ def changed_model(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_the_windows_agree_with_the_plain_model(seed):
+def test_the_search_agrees_with_the_plain_model(seed):
     plain, found = (optmodel.solve(changed_model(seed), method=method) for method in ("milp", "auto"))
-    assert "windows" in found.summary["method"]
+    assert found.summary["method"] == "size-search"
     assert found.audit.passed
     assert found.tables["schedule"]["tank.level_mwh"].max() <= 6 + 1e-6
     assert found.objective == pytest.approx(plain.objective, rel=2e-3)
