@@ -121,7 +121,7 @@ class Plant(Instance):
         members = getattr(self.spec, group)
         return self.with_sections(**{group: members | {name: members[name].model_copy(update=keys)}})
 
-    def scaled(self, group: str, name: str, key: str, factor: float) -> Self:
+    def scaled(self, group: str, name: str, key: str, factor: float | Vector) -> Self:
         """A variant in which one key, a number or a series, is larger by a factor."""
         values, label = self.values(getattr(getattr(self.spec, group)[name], key)), f"{group}.{name}.{key}"
         return replace(self, series={**self.series, label: values * factor}).with_keys(group, name, **{key: label})

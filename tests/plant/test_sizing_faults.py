@@ -6,6 +6,7 @@ import pytest
 
 import optmodel
 from optmodel.plant.sizing import search
+from optmodel.plant.sizing.model import widest_plant
 from tests.plant.open_plants import FUELS, GAS, STUDY, WOOD, series
 
 OLD_BOILERS = {"wood": WOOD | {"min_mw": 2, "max_mw": 5}, "gas": GAS}
@@ -78,3 +79,11 @@ def test_a_tank_that_cannot_charge_earns_nothing(solve):
     units = {"gas": GAS, "pump": {"type": "heat_pump", "cop": 3, "max_mw": 3}}
     grid = {"buy_price_per_mwh": series(140 + 100 * np.sin(np.arange(24) * np.pi / 12))}
     assert solve(site([3] * 24, units, grid=grid, stores={"tank": tank})).objective == pytest.approx(-300_000)
+
+
+def test_the_model_of_a_box_lets_a_standby_boiler_run_only_where_some_size_in_it_would():
+    wood = WOOD | {"max_mw": {"min": 3, "max": 6, "required": True}, "availability": series([1, 1, 1, 0.9])}
+    wood |= {"investment": {"reference_size": 1, "reference_cost": 1000}}
+    sizing = optmodel.load(site([2, 4, 7, 1], {"wood": wood, "gas": GAS | {"standby": True}}))
+    plant = widest_plant(sizing, sizing.dimensions)
+    assert plant.producers["gas"].available_mw(plant).tolist() == [0, 10, 10, 10]

@@ -95,8 +95,12 @@ class Cuts:
         split = self.split_for(box, control)
         copied = split.operation.with_copies(self._prices_in(box, len(split.problem.plant.stores)))
         problem = replace(split.posed(copied.matrix), steps=copied.steps, families=copied.families)
-        method = FIRST_BOUND if self.runner.share_of_gap_used < _TIGHT else QUICK
-        bound = solve_problem(problem, control, method).bound
+        share = self.runner.share_of_gap_used
+        found = solve_problem(problem, control, FIRST_BOUND if share < _TIGHT else QUICK)
+        bound, needed = found.bound, control.gap * share
+        # It was asked for a wider gap than is needed, as the trials leave little of theirs. A cut may leave it all.
+        if found.values is not None and share < _TIGHT and found.objective - bound > needed * abs(bound) / _TIGHT:
+            bound = max(bound, solve_problem(problem, replace(control, gap=needed), QUICK).bound)
         if bound > -math.inf:
             self.proven.append((box, Cut(bound, copied.slopes if bound < math.inf else {})))
 

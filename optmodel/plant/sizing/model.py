@@ -6,6 +6,8 @@ only on the hopeful side, so its bound holds, and it errs less the narrower the 
 
 from __future__ import annotations
 
+import numpy as np
+
 from optmodel.errors import InputError
 from optmodel.plant.instance import Plant
 from optmodel.plant.model import component_blocks, state_plant
@@ -23,8 +25,13 @@ def widest_plant(sizing: Sizing, box: Box) -> Plant:
         group = "units" if each.name in plant.spec.units else "stores"
         loosened = {each.name: plant.purchases[each.name].loosened(each.smallest, not each.required)}
         plant = plant.with_sections(**{group: getattr(plant.spec, group) | loosened})
-        for name in standbys_of(sizing.plant, each):
-            plant = plant.with_keys("units", name, standby=False)
+    for name in {name for each in box if not each.is_fixed for name in standbys_of(sizing.plant, each)}:
+        # Small units leave load over, and large ones are sooner derated. No size between them needs it more.
+        ends = zip(*((each.lowest, each.smallest, each.largest) for each in box), strict=True)
+        bus = plant.bus_of(plant.producers[name])
+        may_run = np.any([sizing.at(sizes).needs_standby(bus) for sizes in ends], axis=0)
+        plant = plant.scaled("units", name, "availability", may_run.astype(float))
+        plant = plant.with_keys("units", name, standby=False, constant=False)
     return plant
 
 
