@@ -31,13 +31,6 @@ def cases_of(runner: Runner, sizes: Sizes, run: Run) -> tuple[Case | None, Case]
     return Case("Without investment", bare.without_limits() if baseline.missed else bare, baseline.operation), after
 
 
-def annual_cost_of(sizing: Sizing, value: float) -> float:
-    """For a study without a baseline: the yearly sum for that value, with the upkeep of what exists."""
-    new = {each.name for each in sizing.dimensions}
-    existing = [each.asset_at(each.size) for name, each in sizing.plant.purchases.items() if name not in new]
-    return sum(each.upkeep_per_year for each in existing) - value / sizing.spec.economics.present_value_factor()
-
-
 def enter_answer(
     findings: Findings, trials: Trials, sizes: Sizes, runs: Sequence[Run], bound: float, own_objective: float | None
 ) -> None:
@@ -76,7 +69,7 @@ def enter_answer(
     if not sizing.scenarios:
         claimed = findings.details["savings"]["npv"] if before else findings.details["annual_cost"]
     else:
-        claimed = value if before else annual_cost_of(sizing, value)
+        claimed = value if before else sizing.annual_cost(value)
     scheduled = [
         ((bare.plant, bare.schedule) if bare else None, (built.plant, built.schedule)) for bare, built in pairs
     ]
@@ -87,7 +80,7 @@ def enter_answer(
     elif before:
         findings.objective, findings.bound = claimed, finite_or_none(max(bound, claimed))
     else:
-        findings.objective, findings.bound = claimed, finite_or_none(min(annual_cost_of(sizing, bound), claimed))
+        findings.objective, findings.bound = claimed, finite_or_none(min(sizing.annual_cost(bound), claimed))
     findings.status = "optimal" if findings.gap is not None and findings.gap <= control.gap + _ROUNDING else "feasible"
     if any(sizes) and _baseline_doubt(trials) > (control.gap + _ROUNDING) * max(
         abs(claimed), sizing.present_cost(sizes), 1

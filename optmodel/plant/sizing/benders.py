@@ -18,6 +18,7 @@ from optmodel.solvers.parametric import Parametric
 _MOST_ROUNDS = 150
 _MOST_PENALTY_RAISES = 3
 _FIRST_RADIUS, _LEAST_RADIUS = 0.5, 0.1  # Of the trust region, as a share of each size.
+_MISLEADING = 0.02  # Of the value.
 _GRACE_S = 10.0
 _DIGITS = (3, 4, 7)
 
@@ -25,6 +26,7 @@ _DIGITS = (3, 4, 7)
 class Benders:
     def __init__(self, trials: Trials, cuts: Sequence[Cuts]) -> None:
         self._trials, self._cuts = trials, cuts
+        self.has_been_misled = False
         self.best_of_relaxation: list[Sizes] = []
         """Its best sizes so far, and then the best that miss no row."""
 
@@ -79,15 +81,18 @@ class Benders:
             cuts_of[runner].add_estimate(sizes, run, self._trials.for_dispatch(runner))
 
         self._trials.attempt(candidates, estimate)
+        if best := self._trials.best_built:
+            margin = _MISLEADING * abs(self._trials.value(best))
+            self.has_been_misled |= any([each.drop_misleading_estimates(margin) for each in self._cuts])
 
-    def follow_slopes(self, start: Sizes, worth_a_round: float) -> None:
+    def follow_slopes(self, starts: Sequence[Sizes], worth_a_round: float) -> None:
         """A heuristic for a plant with on/off rules: steps within a trust region, on estimates in place of cuts.
 
         It ends where they promise less than that share of the value.
         """
         trials, whole = self._trials, self._trials.sizing.dimensions
-        candidates, radius = [self._allowed(start)], _FIRST_RADIUS
-        candidates += [self._allowed(_grown(start, whole))] * (trials.batch > 1)
+        candidates, radius = [*map(self._allowed, starts)], _FIRST_RADIUS
+        candidates += [self._allowed(_grown(starts[0], whole))] * (trials.batch > len(starts))
         for _ in range(_MOST_ROUNDS):
             before = trials.best_built
             self.try_with_slopes(candidates)

@@ -11,7 +11,6 @@ import pandas as pd
 from optmodel.economics import payback_years, years_in
 from optmodel.plant.instance import Plant
 from optmodel.plant.savings import Case, annual_cost, appraise, lcoh_per_mwh
-from optmodel.plant.sizing.answer import annual_cost_of
 from optmodel.plant.sizing.dimension import Sizes
 from optmodel.plant.sizing.instance import with_demand_changed
 from optmodel.plant.sizing.runner import Run, Runner
@@ -62,7 +61,7 @@ def _figures(trials: Trials, sizes: Sizes) -> dict[str, Any]:
         payback = payback_years(sum(asset.outlay for asset in assets), annual)
         figures |= {"annual_saving": annual, "payback_years": payback, "npv": trials.value(sizes)}
     else:
-        figures["annual_cost"] = annual_cost_of(sizing, trials.value(sizes))
+        figures["annual_cost"] = sizing.annual_cost(trials.value(sizes))
     return figures | {
         "renewable_share": weights @ np.array([run.renewable_share for run in runs], dtype=float),
         "meets_limits": int(trials.meets_limits(sizes)),

@@ -83,9 +83,31 @@ class Cuts:
             self.estimates[sizes] = replace(cut, constant=cut.constant + run.cost - tangent.objective)
             self.prices[sizes] = fixed.prices_of(tangent)
 
+    def drop_misleading_estimates(self, margin: float) -> bool:
+        """Those that another trial undercuts by that much money. Returns whether there were any.
+
+        A fixed commitment cannot show that a larger store would spare a start.
+        """
+        named, worth = self.runner.sizing.named, self.runner.sizing.worth_of_cost
+        trials = [(defaultdict(float, features(named(sizes))), run.cost) for sizes, run in self.runner.runs.items()]
+        sound = {
+            sizes: line
+            for sizes, line in self.estimates.items()
+            if all(worth * (line.at(point) - cost) <= margin for point, cost in trials)
+        }
+        has_dropped, self.estimates = len(sound) < len(self.estimates), sound
+        return has_dropped
+
     def estimated_cost(self, sizes: Sizes) -> float:
-        """The highest of the estimates there, and of the cuts that hold everywhere."""
-        everywhere = [cut for box, cut in self.proven if box == self.runner.sizing.dimensions]
+        """Between the trials of one open size, and otherwise the highest of the estimates and of the widest cuts."""
+        whole, runs = self.runner.sizing.dimensions, dict(self.runner.runs)
+        axes = [axis for axis, each in enumerate(whole) if not each.is_fixed]
+        known = (
+            sorted((own[axes[0]], run.cost) for own, run in runs.items() if run.meets_limits) if len(axes) == 1 else []
+        )
+        if known and sizes[axes[0]] <= known[-1][0]:
+            return float(np.interp(sizes[axes[0]], *np.transpose(known)))
+        everywhere = [cut for box, cut in self.proven if box == whole]
         point = defaultdict(float, features(self.runner.sizing.named(sizes)))
         return max((line.at(point) for line in (*self.estimates.values(), *everywhere)), default=-math.inf)
 

@@ -50,6 +50,12 @@ class Sizing(Instance):
     def present_cost(self, sizes: Sizes) -> float:
         return sum(dimension.present_cost(size) for dimension, size in zip(self.dimensions, sizes, strict=True))
 
+    def annual_cost(self, value: float) -> float:
+        """For a study without a baseline: the yearly sum for that value, with the upkeep of what exists."""
+        new = {each.name for each in self.dimensions}
+        existing = [each.asset_at(each.size) for name, each in self.plant.purchases.items() if name not in new]
+        return sum(each.upkeep_per_year for each in existing) - value / self.spec.economics.present_value_factor()
+
     def at(self, sizes: Sizes) -> Plant:
         return self.plant.resized(self.named(sizes))
 

@@ -53,7 +53,9 @@ class LagrangianProof:
         for box in self._proven.intersection(boxes.open):
             trials.control.check()
             boxes.narrow(box)
-        plan = self._plan()
+        if (plan := self._plan()) is None:  # The estimates may be blind where the bound is highest.
+            self._try_inside(boxes.open)
+            plan = self._plan()
         for _ in range(_MOST_PLANS):
             if not (plan and self._learns_from_trials(plan)):
                 break
@@ -75,7 +77,7 @@ class LagrangianProof:
         gap = boxes.gap
         self._prove(wanted, plan.level)
         if wanted and boxes.gap > _SLOW_PACE * gap:  # The bound may be right, and the estimates blind to better sizes.
-            self._benders.try_with_slopes(list(filter(None, map(self._inside, boxes.open[: trials.batch]))))
+            self._try_inside(boxes.open)
         trials.report("Proving a bound", boxes.bound)
         return bool(wanted)
 
@@ -166,6 +168,9 @@ class LagrangianProof:
         self._benders.try_with_slopes(new)
         changes = [trials.best_value - best, *(abs(self._estimate(sizes) - expected[sizes]) for sizes in new)]
         return any(change > (level - best) / 2 for change in changes) or (best == -math.inf and bool(trials.best))
+
+    def _try_inside(self, boxes: list[Box]) -> None:
+        self._benders.try_with_slopes(list(filter(None, map(self._inside, boxes[: self._trials.batch]))))
 
     def _inside(self, box: Box) -> Sizes | None:
         """Its centre or, where that has failed or a user's rows forbid it, other sizes."""

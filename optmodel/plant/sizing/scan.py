@@ -15,7 +15,7 @@ _MOST_COMBINATIONS = 60  # Catalogues with no more are tried in full.
 _AROUND_BEST, _WHERE_UNBUILT = (0.5, 0.8, 1.25, 2), (0.02, 0.1, 0.3)  # Of the best size, and of the largest.
 
 
-def climb(trials: Trials, centre: Sizes | None = None) -> None:
+def climb(trials: Trials, centre: Sizes | None = None, resolution: float = _RESOLUTION) -> None:
     """Coordinate search, around `centre` or else over the whole ranges. It proves nothing."""
     dimensions, is_local = trials.sizing.dimensions, centre is not None
     scans = [dimension.scan() for dimension in dimensions]
@@ -29,8 +29,10 @@ def climb(trials: Trials, centre: Sizes | None = None) -> None:
         for axis, scan in enumerate(scans):
             trials.report("Trying sizes")
             sizes = _around(dimensions[axis], centre[axis]) if is_local else _coarse_to_fine(scan)
+            if len(trials.along(axis, centre)) >= len(scan) and not is_local:  # Another method has outlined it.
+                sizes = []
             trials.attempt(moved(centre, axis, size) for size in sizes)
-            centre = _close_in(trials, axis, centre, 10 * _RESOLUTION if is_local else _RESOLUTION)
+            centre = _close_in(trials, axis, centre, resolution)
         if (centre := trials.best) == before:
             break
 

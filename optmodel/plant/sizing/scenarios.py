@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from optmodel.plant.savings import appraise, lcoh_per_mwh
-from optmodel.plant.sizing.answer import annual_cost_of, cases_of
+from optmodel.plant.sizing.answer import cases_of
 from optmodel.plant.sizing.cuts import Cuts
 from optmodel.plant.sizing.keys import Risk
 from optmodel.plant.sizing.search import search_sizes
@@ -45,7 +45,7 @@ def enter_scenarios(findings: Findings, trials: Trials, alone: Sequence[tuple[Tr
     per = 1.0 if has_baseline else 1 / sizing.spec.economics.present_value_factor()
 
     def stated(value: float) -> float:
-        return value if has_baseline else annual_cost_of(sizing, value)
+        return value if has_baseline else sizing.annual_cost(value)
 
     aim = findings.details["aim"]
     for place, name in enumerate(sizing.scenarios):

@@ -28,6 +28,7 @@ from optmodel.solvers.control import OutOfTime
 METHOD = "size-search"
 
 _ROUGH_GAP = 0.02  # For a relaxation that only shows where to begin.
+_ROUGH_RESOLUTION = 0.1
 _WORTH_A_ROUND = 0.01  # With few sizes, the proof goes on to find the rest.
 _SHARE_FOR_RELAXATION, _SHARE_FOR_SLOPES, _SHARE_FOR_POLISH = 0.25, 0.6, 0.7  # Of the time that is left.
 _SHARE_FOR_LAST_RELAXATION = 0.8
@@ -90,7 +91,7 @@ class _Search:
             self._relax(box, trials.control.gap / 2, _SHARE_FOR_LAST_RELAXATION)
             with trials.for_share_of_time(_SHARE_FOR_SLOPES):
                 for sizes in benders.best_of_relaxation[-1:]:
-                    benders.follow_slopes(sizes, trials.control.gap)
+                    benders.follow_slopes([sizes], trials.control.gap)
                     benders.try_rounded(sizes, self.boxes.bounds[box])
         self._narrow()
 
@@ -184,13 +185,17 @@ class _Search:
         trials, benders, is_many = self._trials, self._benders, len(self._axes) > 2
         starts = [tuple(each.centre for each in self._whole)]
         trials.aim = math.inf
+        if len(self._axes) == 1:
+            with trials.for_share_of_time(_SHARE_FOR_SLOPES):
+                climb(trials, resolution=_ROUGH_RESOLUTION)
+            return
         if is_many or not trials.has_nothing:  # The relaxation also shows which sizes are too small.
             self._relax(self._whole, _ROUGH_GAP, _SHARE_FOR_RELAXATION)
-            starts = benders.best_of_relaxation[-1:] or starts
+            starts = [*benders.best_of_relaxation[-1:], *starts]
         with trials.for_share_of_time(_SHARE_FOR_SLOPES):
-            benders.follow_slopes(starts[0], max(trials.control.gap, 0 if is_many else _WORTH_A_ROUND))
-            if is_many:  # Branching would take too long to find what the slopes missed.
-                climb(trials, trials.best_built)
+            benders.follow_slopes(starts, max(trials.control.gap, 0 if is_many else _WORTH_A_ROUND))
+            if is_many or benders.has_been_misled:  # Branching would take too long to find what the slopes missed.
+                climb(trials, trials.best_built, _ROUGH_RESOLUTION)
 
     def _relax(self, box: Box, gap: float, share_of_time: float) -> None:
         with self._trials.for_share_of_time(share_of_time):

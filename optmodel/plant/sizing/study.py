@@ -141,6 +141,8 @@ def _search(findings: Findings, trials: Trials) -> None:
         findings.details["open_sizes"][name] |= details
     if trials.runners[0].by_rule:
         findings.details["rule"] = rule_details(trials.runners[0].sizing.at(best))
+    if was_cut_short and trials.sizing.scenarios:
+        findings.warnings.append("The search used up its time. These are the best sizes that it had tried.")
     if was_cut_short and not trials.sizing.scenarios:
         findings.warnings.append(
             "The search used up the time, so the curves are sparse and there is no sensitivity. These are the best "

@@ -178,7 +178,8 @@ class Trials:
         if self.runners[0].baseline:
             self.control.report(stage, self.best_value, bound, measure="NPV")
         else:
-            self.control.report(stage, -self.best_value, -bound, measure="present cost")
+            costs = (self.sizing.annual_cost(value) for value in (self.best_value, bound))
+            self.control.report(stage, next(costs), next(costs), measure="annual cost")
 
     def _better(self, sizes: Sizes, place: int, new: Run | None) -> Run | None:
         old = self.best_runs[place] if sizes == self.best else self.runners[place].runs.get(sizes)
