@@ -83,19 +83,46 @@ class Cuts:
             self.estimates[sizes] = replace(cut, constant=cut.constant + run.cost - tangent.objective)
             self.prices[sizes] = fixed.prices_of(tangent)
 
+    def drop_misleading_estimates(self, margin: float) -> bool:
+        """Those that another trial undercuts by that much money. Returns whether there were any.
+
+        A fixed commitment cannot show that a larger store would spare a start.
+        """
+        named, worth = self.runner.sizing.named, self.runner.sizing.worth_of_cost
+        trials = [(defaultdict(float, features(named(sizes))), run.cost) for sizes, run in self.runner.runs.items()]
+        sound = {
+            sizes: line
+            for sizes, line in self.estimates.items()
+            if all(worth * (line.at(point) - cost) <= margin for point, cost in trials)
+        }
+        has_dropped, self.estimates = len(sound) < len(self.estimates), sound
+        return has_dropped
+
     def estimated_cost(self, sizes: Sizes) -> float:
-        """The highest of the estimates there, and of the cuts that hold everywhere."""
-        everywhere = [cut for box, cut in self.proven if box == self.runner.sizing.dimensions]
+        """Between the trials of one open size, and otherwise the highest of the estimates and of the widest cuts."""
+        whole, runs = self.runner.sizing.dimensions, dict(self.runner.runs)
+        axes = [axis for axis, each in enumerate(whole) if not each.is_fixed]
+        known = (
+            sorted((own[axes[0]], run.cost) for own, run in runs.items() if run.meets_limits) if len(axes) == 1 else []
+        )
+        if known and sizes[axes[0]] <= known[-1][0]:
+            return float(np.interp(sizes[axes[0]], *np.transpose(known)))
+        everywhere = [cut for box, cut in self.proven if box == whole]
         point = defaultdict(float, features(self.runner.sizing.named(sizes)))
         return max((line.at(point) for line in (*self.estimates.values(), *everywhere)), default=-math.inf)
 
     def add_lagrangian(self, box: Box, control: Control) -> None:
         """Each step may have its own sizes within the box, at prices from the trials nearby. On/off rules hold."""
+        control.check()
         split = self.split_for(box, control)
         copied = split.operation.with_copies(self._prices_in(box, len(split.problem.plant.stores)))
         problem = replace(split.posed(copied.matrix), steps=copied.steps, families=copied.families)
-        method = FIRST_BOUND if self.runner.share_of_gap_used < _TIGHT else QUICK
-        bound = solve_problem(problem, control, method).bound
+        share = self.runner.share_of_gap_used
+        found = solve_problem(problem, control, FIRST_BOUND if share < _TIGHT else QUICK)
+        bound, needed = found.bound, control.gap * share
+        # It was asked for a wider gap than is needed, as the trials leave little of theirs. A cut may leave it all.
+        if found.values is not None and share < _TIGHT and found.objective - bound > needed * abs(bound) / _TIGHT:
+            bound = max(bound, solve_problem(problem, replace(control, gap=needed), QUICK).bound)
         if bound > -math.inf:
             self.proven.append((box, Cut(bound, copied.slopes if bound < math.inf else {})))
 
