@@ -11,7 +11,6 @@ from optmodel.plant.replay import replay_tanks
 from optmodel.plant.savings import Case, enter_costs, enter_savings
 from optmodel.plant.sizing.audit import audit_sizing
 from optmodel.plant.sizing.dimension import Sizes
-from optmodel.plant.sizing.instance import Sizing
 from optmodel.plant.sizing.runner import Run, Runner
 from optmodel.plant.sizing.trials import Trials
 from optmodel.result import Findings

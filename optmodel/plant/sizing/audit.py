@@ -24,6 +24,7 @@ def audit_sizing(
     """`cases` has each scenario without and with the investment. Without the first, `claimed` is an annual cost."""
     terms = sizing.spec.economics
     equipment: dict[str, Any] = {**sizing.spec.units, **sizing.spec.stores}
+    equipment |= {f"{name}.power": store.power for name, store in sizing.spec.stores.items() if store.power}
     violations, checks, owning = list[str](), dict[str, None](), 0.0
     for dimension in sizing.dimensions:
         size, catalogue = sizes[dimension.name], dimension.catalogue or {}

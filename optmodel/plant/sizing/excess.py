@@ -13,7 +13,7 @@ import numpy as np
 
 from optmodel.plant.components.purchase import SizeTerms
 from optmodel.plant.instance import Plant
-from optmodel.plant.model import component_blocks, state_plant
+from optmodel.plant.model import purchase_blocks, state_plant
 from optmodel.plant.sizing.dimension import Dimension
 from optmodel.solvers.algebra import Block, constant
 from optmodel.solvers.control import Control
@@ -50,7 +50,7 @@ class ExcessModel:
         name = self._dimension.name
         plant = self._plant.resized({name: size})
         model = state_plant(plant, self._control)
-        top, block = Block(model), component_blocks(model)[name]
+        top, block = Block(model), purchase_blocks(model)[name]
         open_size = block.scalar("size")
         surface = size ** (2 / 3) * (1 + 2 * open_size / size) / 3  # Its tangent.
         plant.purchases[name].follow_size(block, plant, SizeTerms(open_size, surface, constant(1.0), size))

@@ -10,7 +10,7 @@ import numpy as np
 
 from optmodel.errors import InputError
 from optmodel.plant.instance import Plant
-from optmodel.plant.model import component_blocks, state_plant
+from optmodel.plant.model import purchase_blocks, state_plant
 from optmodel.plant.sizing.dimension import Box, Dimension
 from optmodel.plant.sizing.instance import Sizing
 from optmodel.plant.sizing.prices import add_size
@@ -21,10 +21,11 @@ from optmodel.solvers.control import Control
 def widest_plant(sizing: Sizing, box: Box) -> Plant:
     """One that can do all that the plant can at any sizes within the box, at levelised prices."""
     plant = sizing.levelised(sizing.at(tuple(each.largest for each in box)))
-    for each in (each for each in box if not each.is_fixed):
-        group = "units" if each.name in plant.spec.units else "stores"
-        loosened = {each.name: plant.purchases[each.name].loosened(each.smallest, not each.required)}
-        plant = plant.with_sections(**{group: getattr(plant.spec, group) | loosened})
+    purchases = plant.purchases
+    loosened = {
+        each.name: purchases[each.name].loosened(each.smallest, not each.required) for each in box if not each.is_fixed
+    }
+    plant = plant.with_purchases(loosened)
     for name in {name for each in box if not each.is_fixed for name in standbys_of(sizing.plant, each)}:
         # Small units leave load over, and large ones are sooner derated. No size between them needs it more.
         ends = zip(*((each.lowest, each.smallest, each.largest) for each in box), strict=True)
@@ -49,7 +50,7 @@ def state_sizing(sizing: Sizing, box: Box, baseline_cost: float, control: Contro
     """Maximise npv = worth_of_cost * (baseline_cost - cost) - present_cost."""
     plant = widest_plant(sizing, box)
     model = state_plant(plant, control)
-    top, blocks = Block(model), component_blocks(model)
+    top, blocks = Block(model), purchase_blocks(model)
     for each in box:
         terms = add_size(blocks[each.name], each)
         if each.largest:
@@ -65,13 +66,11 @@ def why_no_bound(sizing: Sizing) -> str | None:
     for future in sizing.futures:
         for each in sizing.dimensions:
             unit = future.plant.producers.get(each.name)
-            if (
-                unit
-                and unit.has_curve
-                and each.smallest < each.largest
-                and unit.fuel_cost_per_mwh(future.plant).min() < 0
-            ):
-                return f"{each.name} has an open size, a part-load curve and a fuel that is paid for being burnt"
+            if not (unit and unit.has_curve and each.smallest < each.largest):
+                continue
+            has_bonus = any(tariff.on == "fuel" and tariff.bonus_per_mwh for tariff in unit.tariffs)
+            if not unit.burns or has_bonus or unit.fuel_cost_per_mwh(future.plant).min() < 0:
+                return f"{each.name} has an open size and a part-load curve, and a worse efficiency might pay"
     return None
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from optmodel.plant.model import purchase_blocks
 from optmodel.plant.problem import Problem
 from optmodel.plant.sizing.dimension import Box, Sizes
 from optmodel.plant.sizing.instance import Sizing
@@ -55,7 +56,9 @@ class Split:
 
     @classmethod
     def of(cls, sizing: Sizing, box: Box, problem: Problem, baseline_cost: float) -> Split:
-        return cls(sizing, problem, SizeColumns.of(box, problem.blocks, problem.columns_of), baseline_cost)
+        return cls(
+            sizing, problem, SizeColumns.of(box, purchase_blocks(problem.stated), problem.columns_of), baseline_cost
+        )
 
     def within(self, box: Box) -> Split:
         return replace(self, problem=replace(self.problem, matrix=self.columns.within(self.problem.matrix, box)))
@@ -107,6 +110,8 @@ class Split:
                 rows, levels = problem.rows_of(block, "energy_balance"), problem.columns_of(block, "level")
                 entries.append((rows[1:], levels[:-1], np.full(len(levels) - 1, share)))
                 limits[:, rows[0]] -= share * store.initial_mwh
+                if "initial" in block:
+                    entries.append((rows[:1], problem.columns_of(block, "initial"), np.full(1, share)))
         rows, columns, coefficients = map(np.concatenate, zip(*entries, strict=True))
         exact = replace(self._in_cost, lower=lower, upper=upper, integer=matrix.integer & (lower < upper))
         return self.posed(without_fixed(exact.with_entries(rows, columns, coefficients, limits)))
