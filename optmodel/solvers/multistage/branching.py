@@ -15,19 +15,22 @@ from itertools import count
 import numpy as np
 
 from optmodel.solvers.control import Control
+from optmodel.solvers.matrix import Indices
 from optmodel.solvers.multistage.problem import Multistage
 from optmodel.solvers.multistage.shared import DYNAMIC_PROGRAMMING, Shared
 from optmodel.solvers.outcome import Vector
 from optmodel.solvers.parallel import in_parallel
 
-_MOST_GLOBALS, _MOST_SPLITS = 3, 40
+MOST_GLOBALS, _MOST_SPLITS = 3, 40
 _SPLITS_PER_HALVING = 8  # Of the gap. At a slower pace, the other methods put the time to better use.
 
 
-def branch_on_globals(shared: Shared, bound_of: Callable[[Multistage], float], bound: float, control: Control) -> None:
+def branch_on_globals(
+    shared: Shared, bound_of: Callable[[Multistage], float], bound: float, control: Control, columns: Indices
+) -> None:
     """`bound` is that of the whole problem."""
-    problem, matrix, columns = shared.problem, shared.problem.matrix, shared.problem.free_globals
-    if not 0 < len(columns) <= _MOST_GLOBALS:
+    problem, matrix = shared.problem, shared.problem.matrix
+    if not 0 < len(columns) <= MOST_GLOBALS:
         return
     # Where a coupling row holds a column, the bounds are of its cost at that row's price, which may be none.
     cost = np.where(np.isin(columns, problem.coupling.columns), 0.0, matrix.cost[columns])

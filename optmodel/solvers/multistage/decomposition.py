@@ -39,7 +39,7 @@ class Decomposition:
 
         copied = np.concatenate([w.columns[own] for w, own in zip(self._windows, self._copies, strict=True)])
         worth = np.concatenate([w.matrix.cost[own] for w, own in zip(self._windows, self._copies, strict=True)])
-        links, may_fall_short = shared.with_columns(self._globals, nothing), _only_helps(problem)[copied]
+        links, may_fall_short = shared.with_columns(self._globals, nothing), only_helps(problem)[copied]
         self._links = replace(links, offset=matrix.offset).with_entries(
             np.append(links.rows, len(self._rows) + np.arange(len(copied))),
             np.append(links.columns, np.searchsorted(self._globals, copied)),
@@ -112,7 +112,7 @@ class Decomposition:
         return prices
 
 
-def _only_helps(problem: Multistage) -> Mask:
+def only_helps(problem: Multistage) -> Mask:
     """By column, whether more of it makes no local row harder to meet, as with a peak or a size."""
     part = problem.matrix.with_rows(np.flatnonzero(problem.has_global & ~problem.is_coupling & (problem.last >= 0)))
     limit = np.where(part.coefficients > 0, part.row_upper[part.rows], part.row_lower[part.rows])

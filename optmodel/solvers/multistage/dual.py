@@ -114,7 +114,11 @@ class Dual:
             return
         if (kept := self._one_programme(structure)) is None:
             bound_by_areas(shared, structure, self._seasonal, self._prices)
-            return
+            if len(structure.quick_automata) < len(structure.logic):
+                return
+            # The stores of the other areas, such as a battery, are priced.
+            busiest = max(structure.areas, key=lambda area: len(area.logic))
+            kept = Kept([store for store in busiest.stores if store not in self._seasonal], structure.quick_automata)
         prices = price_and_fix(shared, structure, kept, self._prices)
         if len(kept.automata) < len(structure.logic) == len(structure.start_automata):
             prices = price_and_fix(shared, structure, kept := Kept(kept.stores, structure.start_automata), self._prices)

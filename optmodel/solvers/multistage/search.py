@@ -17,6 +17,7 @@ from optmodel.solvers.multistage.presolve import presolved
 from optmodel.solvers.multistage.prices import is_one_lp
 from optmodel.solvers.multistage.primal import Primal
 from optmodel.solvers.multistage.problem import Multistage
+from optmodel.solvers.multistage.rounding import round_relaxation
 from optmodel.solvers.multistage.shared import News, Shared
 from optmodel.solvers.multistage.solve import Request
 from optmodel.solvers.multistage.structure import Structure
@@ -33,7 +34,9 @@ def search(request: Request, gap: float, seconds: float, send: Callable[[News], 
     structure = Structure(problem) if request.by_programming else None
     if _is_easy_lp(problem, structure):
         return
-    if structure:
+    if structure and _is_nearly_lp(problem, structure):
+        _run(shared, lambda: round_relaxation(shared))
+    if structure and not shared.control.expired:
         _run(shared, lambda: solve_whole(shared, structure, request.thorough, request.wants_solution))
     is_wanted = request.thorough or (shared.best.values is None if request.wants_solution else not shared.has_bound)
     if is_wanted and problem.step_count >= problem.window_steps and not shared.control.expired:
@@ -50,6 +53,14 @@ def _is_easy_lp(problem: Multistage, structure: Structure | None) -> bool:
     is_one_pass = len(structure.stores) <= 1 and links == len(structure.stores) * (problem.step_count - 1)
     is_large = len(problem.first) > _LARGE_LP_ROWS or (len(structure.stores) > 1 and structure.seasonal)
     return not is_one_pass and (is_one_lp(problem) or not is_large)
+
+
+def _is_nearly_lp(problem: Multistage, structure: Structure) -> bool:
+    """Its integers cost nothing and join no steps, and no one pass of dynamic programming can settle it."""
+    matrix = problem.matrix
+    has_only_directions = not (structure.logic or structure.idle_logic or matrix.cost[matrix.integer].any())
+    is_beyond_a_pass = len(structure.stores) > 1 or bool(len(problem.free_globals))
+    return bool(matrix.integer.any()) and has_only_directions and is_beyond_a_pass and not structure.seasonal
 
 
 class _Sides:

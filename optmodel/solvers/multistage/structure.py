@@ -77,6 +77,11 @@ class Structure:
             for number, stores in enumerate(self._neighbouring_stores or [[]])
         ]
 
+    @property
+    def has_idle_area(self) -> bool:
+        """Whether some stores, such as a battery, lie apart from those of the one area that has logic."""
+        return len(self.areas) > 1 and sum(bool(area.logic) for area in self.areas) <= 1
+
     @cached_property
     def area_of_columns(self) -> Indices:
         return self._nearest[0][self.problem.family]

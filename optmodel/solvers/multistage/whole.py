@@ -9,15 +9,17 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from optmodel.solvers.control import Control, OutOfTime
 from optmodel.solvers.matrix import Matrix
-from optmodel.solvers.multistage.branching import branch_on_globals
+from optmodel.solvers.multistage.branching import MOST_GLOBALS, branch_on_globals
 from optmodel.solvers.multistage.dp.arrays import Precision
 from optmodel.solvers.multistage.merit_order import THRIFT, merit_order
 from optmodel.solvers.multistage.passes import Kept, pace_s, run_pass, with_logic_met
+from optmodel.solvers.multistage.peaks import search_peaks, successive_peaks
 from optmodel.solvers.multistage.pool import Pool
 from optmodel.solvers.multistage.prices import is_one_lp
 from optmodel.solvers.multistage.problem import Multistage
@@ -30,6 +32,7 @@ _SLIGHT_WORK = 5e4  # States times steps.
 _FINE_SHARE, _COARSE_SHARE = 0.002, 0.2  # Of the gap, what simplifying may use up at worst.
 _FEW_NODES, _MANY_NODES = 32, 1000
 _MOST_ROUNDS = 30
+_PEAK_SHARES, _LEAST_PEAK_SHARE = (4.0, 0.5), 1e-6  # Of the gap, and of the objective.
 _SHARE_OF_TIME = 0.6
 _LATER_PACE = 5  # A later effort may take this many times as long: there is a solution by then.
 
@@ -48,8 +51,11 @@ def solve_whole(shared: Shared, structure: Structure, thorough: bool = True, wan
         if (bound := effort.bound_of(problem)) == -math.inf:
             return
         control.check()
+        if not number and len(problem.free_globals) > MOST_GLOBALS:
+            effort.search_peaks()
+            return
         if not number:
-            branch_on_globals(shared, effort.bound_of, bound, control)
+            branch_on_globals(shared, effort.bound_of, bound, control, problem.free_globals)
         if effort.is_beyond_programming:
             return
 
@@ -57,7 +63,7 @@ def solve_whole(shared: Shared, structure: Structure, thorough: bool = True, wan
 def _efforts(structure: Structure, thorough: bool) -> Iterator[tuple[Kept, int, float]]:
     """What to keep, how many nodes a stage may take, and the share of the gap for simplifying."""
     steps, stores, quick = structure.problem.step_count, structure.stores, structure.quick_automata
-    if len(quick) < len(structure.logic) or (len(stores) > 1 and structure.seasonal):
+    if len(quick) < len(structure.logic) or (len(stores) > 1 and (structure.seasonal or structure.has_idle_area)):
         return
     is_slight = states_of(quick) * steps <= _SLIGHT_WORK
     if not thorough and not is_slight and 2 * states_of(structure.start_automata) <= states_of(quick):
@@ -111,6 +117,34 @@ class _Effort:
                 break
         self._prices = pool.prices if pool.prices.any() else None
         return bound
+
+    def search_peaks(self) -> None:
+        """Roughly first, so that a short time limit still gains. Any other global column is branched on around them."""
+        shared, peaks = self._shared, successive_peaks(self._shared.problem)
+        if len(peaks) < 2 or not self._kept.automata or len(self._kept.stores) > 1:
+            return
+        others = np.setdiff1d(shared.problem.free_globals, [peak.column for peak in peaks])
+
+        def bound_of(problem: Multistage, share_of_gap: float) -> float:
+            priced = problem if self._prices is None else problem.at_coupling_prices(self._prices)
+            tolerance = max(shared.allowance(share_of_gap), _LEAST_PEAK_SHARE * shared.magnitude)
+            precision = self._precision._replace(absolute=tolerance / problem.step_count, relative=0.0)
+            if (found := search_peaks(priced, peaks, self._kept, precision, tolerance, self._control)) is None:
+                return -math.inf
+            if problem is shared.problem:
+                shared.prove(found[0], DYNAMIC_PROGRAMMING)
+            if shared.is_worth_beating(found[0]):
+                self.bound_of(
+                    problem.with_matrix(
+                        replace(problem.matrix, lower=found[1].matrix.lower, upper=found[1].matrix.upper)
+                    )
+                )
+            return found[0]
+
+        with suppress(OutOfTime):
+            for share in _PEAK_SHARES[:1] if len(others) else _PEAK_SHARES:
+                bound = bound_of(shared.problem, share)
+            branch_on_globals(shared, partial(bound_of, share_of_gap=_PEAK_SHARES[0]), bound, self._control, others)
 
     def _repaired(self, problem: Multistage, values: Vector) -> Vector | None:
         """A path, made to meet the local rows."""

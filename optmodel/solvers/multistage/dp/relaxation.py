@@ -76,6 +76,10 @@ class Relaxation:
         factors = np.abs(self.stages.coefficients)
         return bool(factors.max() <= _WIDEST_RANGE and factors[factors > 0].min() >= 1 / _WIDEST_RANGE)
 
+    def copies_of(self, column: int) -> Indices:
+        """The variables of the stages that stand for it."""
+        return np.flatnonzero(self._column == column)
+
     def values(self, of_variables: Vector, letters: Indices, path: Vector) -> Vector:
         values, matrix = self._values.copy(), self._matrix
         values[self._column[self._is_own]] = of_variables[self._is_own]

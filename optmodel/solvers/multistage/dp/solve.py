@@ -33,12 +33,12 @@ def cheapest_path(relaxation: Relaxation, precision: Precision, control: Control
     that the time will not do."""
     try:
         is_possible = relaxation.is_well_scaled and math.isfinite(relaxation.constant)
-        return _Pass(relaxation, precision, control).path() if is_possible else None
+        return Pass(relaxation, precision, control).path() if is_possible else None
     except (OverflowError, FloatingPointError, TimeoutError):
         return None
 
 
-class _Pass:
+class Pass:
     def __init__(self, relaxation: Relaxation, precision: Precision, control: Control) -> None:
         stages, levels = relaxation.stages, relaxation.levels
         self._relaxation, self._control, self._steps = relaxation, control, len(levels.retention)
@@ -47,6 +47,21 @@ class _Pass:
         precision = precision._replace(absolute=float(max(precision.absolute, 100 * levels.hair * price)))
         self._given = stages, levels, relaxation.automata, precision, Workspace.for_stages(stages)
         self._frontier, self._history = Frontier.for_automata(relaxation.automata), History.empty(self._steps)
+
+    @property
+    def first_layer(self) -> History:
+        hair, ends = self._relaxation.levels.hair, np.arange(2)
+        return History(ends, ends[:1], ends, np.array([[-hair, hair, 0, 0]]), np.zeros(1))
+
+    def through(self, steps: range, layer: History) -> History:
+        """From the layer before these steps to the one after them, without a way back."""
+        first = steps.start
+        while first < steps.stop:
+            history = self._advance(first, layer, steps.stop)
+            if not (done := len(history.offset) - 1):
+                raise OverflowError
+            first, layer = first + done, history.layers(done, done)
+        return layer
 
     def path(self) -> Path:
         relaxation, blocks = self._relaxation, self._forward()
@@ -70,8 +85,7 @@ class _Pass:
 
     def _forward(self) -> list[tuple[int, History, History | None]]:
         """The first step of each block, the layer before it, and its history if there was room."""
-        hair, ends = self._relaxation.levels.hair, np.arange(2)
-        start = History(ends, ends[:1], ends, np.array([[-hair, hair, 0, 0]]), np.zeros(1))
+        start = self.first_layer
         blocks: list[tuple[int, History, History | None]] = []
         first, length, kept_bytes, allowed_s = 0, _FIRST_BLOCK_STEPS, 0, self._control.seconds_left
         start_bytes = 0
