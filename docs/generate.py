@@ -53,10 +53,17 @@ def type_text(node: dict, series: bool = False) -> str:
     if node.get("type", "object") == "object":
         return "table"
     if node["type"] == "array":
-        return f"list of {type_text(node['items']).split(' ')[0]}s"
+        items = node.get("items", {})
+        kinds = [type_text(item).split(" ")[0] for item in items.get("anyOf", [items]) if item]
+        return "list of " + " or ".join(dict.fromkeys(f"{kind}s" for kind in kinds)) if kinds else "list"
     limits = [f"{sign} {node[key]:g}" for key, sign in LIMITS.items() if abs(node.get(key, 1e6)) < 1e6]
     noun = "series" if series and node["type"] == "string" else NOUNS.get(node["type"], node["type"])
     return " ".join([noun, ", ".join(limits)]).strip()
+
+
+def is_tag(node: dict) -> bool:
+    """Whether the key says which table this is, and is no choice within one."""
+    return "const" in node or ("enum" in node and "default" not in node and "description" not in node)
 
 
 def meaning(node: dict, schema: dict) -> str:
@@ -73,7 +80,7 @@ def key_reference() -> str:
         written.add(name)
         table = schema["$defs"][name]
         keys = table["properties"]
-        tags = [f'`{key} = "{keys[key]["const"]}"`' for key in ("kind", "type") if "const" in keys.get(key, {})]
+        tags = [f"`{key} = {type_text(keys[key])[1:]}" for key in ("kind", "type") if is_tag(keys.get(key, {}))]
         title = f"### `[{place}]` {' '.join(tags)}" if place else f"## {tags[0]}"
         rows = [
             title.strip(),
@@ -87,7 +94,7 @@ def key_reference() -> str:
         for key in sorted(keys, key=lambda key: key not in required):
             default = keys[key].get("default")
             shown = "required" if key in required else "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
-            if key != "type":
+            if key != "type" or not is_tag(keys[key]):
                 rows.append(f"| `{key}` | {type_text(keys[key])} | {shown} | {meaning(keys[key], schema)} |")
         parts.append("\n".join(rows) + "\n")
         for key, node in keys.items():

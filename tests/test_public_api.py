@@ -23,6 +23,7 @@ SIGNATURES = {
     "Result.write": "(self, folder)",
     "Unit.build": "(self, block, horizon)",
     "Unit.check": "(self, columns, horizon)",
+    **{f"{part}.derived_keys": "(self, horizon)" for part in ("Source", "Converter", "Store", "Link")},
 }
 OPTIONS = {
     "solve": "--out --gap --time-limit --method --scheduler --extend --set --json",
@@ -38,7 +39,8 @@ OPTIONS = {
 
 def test_the_public_names():
     assert optmodel.__all__ == [
-        *("InputError", "Instance", "OptmodelError", "Result", "SolverError", "Unit", "Varying"),
+        *("Converter", "InputError", "Instance", "Link", "OptmodelError", "Result", "SolverError", "Source", "Store"),
+        *("Unit", "Varying"),
         *("build", "load", "solve", "sweep"),
     ]
     assert all(getattr(optmodel, name) for name in optmodel.__all__)
