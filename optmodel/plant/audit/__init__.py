@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from optmodel.plant.audit import converters, mill, producers, site, stores
-from optmodel.plant.audit.auditor import Auditor, Check, Costs
+from optmodel.plant.audit import links, mill, producers, site, stores
+from optmodel.plant.audit.auditor import Auditor, Check, Costs, type_of
 from optmodel.result import Audit
 
 if TYPE_CHECKING:
     from optmodel.plant.instance import Plant
 
 _COST_TOLERANCE = 1e-6
-_CHECKS: dict[str, Check] = {**converters.CHECKS, **mill.CHECKS, **producers.CHECKS, **site.CHECKS, **stores.CHECKS}
-"""By the type of a unit or store."""
+_CHECKS: dict[str, Check] = {**links.CHECKS, **mill.CHECKS, **producers.CHECKS, **site.CHECKS, **stores.CHECKS}
+"""By the type of a unit or store, or by the general part that a user's type is derived from."""
 
 
 def audit_schedule(plant: Plant, schedule: pd.DataFrame, claimed_cost: float) -> Audit:
@@ -38,10 +38,12 @@ def recompute(plant: Plant, schedule: pd.DataFrame) -> tuple[Audit, Costs]:
     for name, demand in spec.demands.items():
         site.check_demand(auditor, name, demand)
     for name, component in {**spec.units, **spec.stores}.items():
-        (_check_own if hasattr(component, "own_rules") else _CHECKS[component.type])(auditor, name, component)
+        (_check_own if type_of(component) == "own" else _CHECKS[type_of(component)])(auditor, name, component)
         auditor.book(name, component)
-    if spec.grid:
-        site.check_grid(auditor, spec.grid)
+    for name, (meter, bus) in site.meters_of(plant).items():
+        site.check_meter(auditor, name, meter, bus)
+    for name, fuel in spec.fuels.items():
+        site.check_fuel_contract(auditor, name, fuel)
     site.check_balances_and_limits(auditor)
     return Audit(tuple(auditor.checks), tuple(auditor.violations)), auditor.costs
 

@@ -10,15 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from optmodel.plant.audit.billing import periods
+
 if TYPE_CHECKING:
     from optmodel.plant.instance import Plant
 
 _TOLERANCE = 1e-5  # In MW or MWh, for a plant of up to 10 MW; it grows with larger ones.
+_KINDS = {"cold_water": "cooling", "electricity": "power"}
+_OUTPUTS = {"chiller": "cooling", "pv": "power", "wind": "power", "battery": "power"}
 
 Costs = dict[str | None, float]
 """What was paid for each fuel, and under None for all else."""
 Check = Callable[["Auditor", str, Any], None]
 """Checks the columns of one component, given its name and its keys."""
+
+
+def type_of(component: Any) -> str:
+    """A user's type counts as the general part that it is derived from, whatever its name, or else as "own"."""
+    is_built_in = type(component).__module__.startswith("optmodel.")
+    return str(component.type if is_built_in else component.part or "own")
 
 
 class Auditor:
@@ -29,7 +39,7 @@ class Auditor:
         self.surplus_mw: dict[str, Any] = defaultdict(lambda: np.zeros(len(schedule)))
         self.costs: Costs = defaultdict(float)
         self.heat_mwh = {True: 0.0, False: 0.0}  # By whether it is renewable.
-        self.fuel_mwh: dict[str, float] = defaultdict(float)
+        self.fuel_mw: dict[str, Any] = defaultdict(lambda: np.zeros(len(schedule)))
         self.starts: dict[str, int] = {}
         self.co2_t = 0.0
         self.checks: dict[str, None] = {}
@@ -41,8 +51,30 @@ class Auditor:
     def column(self, name: str, quantity: str) -> Any:
         return self.schedule[f"{name}.{quantity}"].to_numpy(dtype=float)
 
+    def flow(self, name: str, quantity: str) -> Any:
+        """Nothing, if the component has no such column."""
+        return self.column(name, quantity) if f"{name}.{quantity}" in self.schedule else self.given(0.0)
+
+    def kind(self, bus: str) -> str:
+        buses = self.plant.spec.buses
+        return _KINDS.get(buses[bus].carrier, "heat") if bus in buses else "power"
+
+    def output(self, component: Any) -> str:
+        """What a unit gives, or what a store holds unless its bus says otherwise."""
+        checked_as = type_of(component)
+        return component.gives if checked_as in ("source", "converter") else _OUTPUTS.get(checked_as, "heat")
+
     def bus(self, component: Any) -> str:
-        return component.bus or next(iter(self.plant.spec.buses))
+        buses = list(self.plant.spec.buses)
+        if component.bus or not hasattr(component, "type"):
+            return component.bus or buses[0]
+        output = self.output(component)
+        return (
+            "electricity" if output == "power" else next((bus for bus in buses if self.kind(bus) == output), buses[0])
+        )
+
+    def pay(self, flow_mw: Any, price_per_mwh: float | str) -> None:
+        self.costs[None] += flow_mw @ self.given(price_per_mwh) * self.hours
 
     def at_most(self, check: str, owner: str, value: Any, limit: Any, unit: str) -> None:
         self.checks[check] = None
@@ -61,16 +93,27 @@ class Auditor:
     def equals(self, check: str, name: str, quantity: str, expected: Any, unit: str = "MW") -> None:
         self.within(check, name, self.column(name, quantity), expected, expected, unit)
 
+    def rationed(self, check: str, owner: str, flow_mw: Any, length: str, most_mwh: Any) -> None:
+        """Within an allowance for each week, month or year."""
+        self.checks[check] = None
+        for steps, allowed_mwh in periods(self.plant, length, most_mwh):
+            if not (mwh := flow_mw[steps].sum() * self.hours) <= allowed_mwh * (1 + 1e-6) + 100 * self.tolerance:
+                self.violations.append(
+                    f"{owner}: {check} broken in the {length} from {self.schedule['time'].iloc[steps.start]:%Y-%m-%d}: "
+                    f"{mwh:,.6g} MWh, where {allowed_mwh:,.6g} are allowed."
+                )
+
     def book(self, name: str, component: Any) -> None:
-        """Enter a unit's or store's columns in the balances, the fuel and the costs."""
+        """Enter the columns that any unit or store may have in the balances, the fuel and the costs."""
 
         def flow(quantity: str) -> Any:
-            return self.column(name, quantity) if f"{name}.{quantity}" in self.schedule else self.given(0.0)
+            return self.flow(name, quantity)
 
         bus = self.bus(component)
+        meter = bus if self.output(component) == "power" else getattr(component, "meter", None) or "electricity"
         self.surplus_mw[bus] += flow("heat_mw") + flow("discharge_mw") - flow("dumped_mw")
         self.surplus_mw[getattr(component, "from_bus", None) or bus] -= flow("input_mw") + flow("charge_mw")
-        self.surplus_mw["electricity"] += flow("power_mw") - flow("electricity_mw")
+        self.surplus_mw[meter] += flow("power_mw") - flow("electricity_mw")
         self.costs[None] += flow("extra_cost").sum()
         renewable = getattr(component, "renewable", False)
         if fuel := self.plant.spec.fuels.get(getattr(component, "fuel", "")):
@@ -78,10 +121,11 @@ class Auditor:
             co2_t = fuel_mwh * self.given(fuel.co2_kg_per_mwh) / 1000
             self.costs[component.fuel] += self._bill(fuel, fuel_mwh)
             self.costs[None] += co2_t @ self.given(fuel.co2_price_per_t)
-            self.fuel_mwh[component.fuel] += fuel_mwh.sum()
+            self.fuel_mw[component.fuel] += flow("fuel_mw")
             self.co2_t += co2_t.sum()
-        if f"{name}.input_mw" not in self.schedule:
-            self.heat_mwh[renewable] += flow("heat_mw").sum() * self.hours
+        if f"{name}.input_mw" not in self.schedule and self.kind(bus) == "heat":
+            lifted_mw = flow("source_mw") if getattr(component, "from_bus", None) else 0  # It was made elsewhere.
+            self.heat_mwh[renewable] += (flow("heat_mw") - lifted_mw).sum() * self.hours
 
     def _bill(self, fuel: Any, fuel_mwh: Any) -> float:
         if fuel.price_per_mwh is not None:

@@ -10,7 +10,7 @@ import numpy as np
 from optmodel.physics import drying, steam, water, wood
 from optmodel.physics.phase_change import MATERIALS
 from optmodel.plant.audit.auditor import Auditor, Check
-from optmodel.plant.audit.stores import check_final_level, check_levels
+from optmodel.plant.audit.stores import check_levels, check_store
 
 
 def _radius_m(vessel: Any) -> float:
@@ -51,21 +51,16 @@ def _check_phase_change(auditor: Auditor, name: str, store: Any) -> None:
 
 def _check_dryer(auditor: Auditor, name: str, dryer: Any) -> None:
     drawn_mw, gained_mw, level_mwh = (auditor.column(name, key) for key in ("charge_mw", "discharge_mw", "level_mwh"))
-    change_mwh = (dryer.efficiency * drawn_mw - gained_mw) * auditor.hours
-    kept_mwh = np.append(dryer.initial_mwh, level_mwh[:-1]) * (1 - dryer.loss_per_hour) ** auditor.hours
-    auditor.equals("store balance", name, "level_mwh", kept_mwh + change_mwh, "MWh")
-    auditor.within("store rates", name, drawn_mw, 0, dryer.max_charge_mw, "MW")
-    auditor.within("store rates", name, gained_mw, 0, dryer.max_discharge_mw, "MW")
     air_kg_per_s = dryer.area_m2 * dryer.air_m_per_s * drying.AIR_KG_PER_M3
     auditor.at_most("belt area", name, drawn_mw, air_kg_per_s * drying.AIR_KJ_PER_KGK * dryer.air_warming_k / 1e3, "MW")
-    check_final_level(auditor, name, dryer)
 
     wet_mj, dried_mj = (  # Per kg of dry matter.
         dryer.dry_mj_per_kg - wood.EVAPORATION_MJ_PER_KG * moisture / (1 - moisture)
         for moisture in (dryer.wet_moisture, dryer.dried_moisture)
     )
     mwh_per_m3 = dryer.bulk_kg_per_m3 * (1 - dryer.wet_moisture) * (dried_mj - wet_mj) * dryer.boiler_efficiency / 3600
-    auditor.within("store capacity", name, level_mwh, 0, dryer.stock_m3 * mwh_per_m3, "MWh")
+    wasted_mw = drawn_mw * dryer.charge_efficiency * (1 - dryer.efficiency)
+    check_store(auditor, name, dryer, dryer.stock_m3 * mwh_per_m3, 1 - dryer.loss_per_hour, wasted_mw)
     auditor.within("store capacity", name, auditor.column(name, "stock_m3") * mwh_per_m3 - level_mwh, 0, 0, "MWh")
     fired_mw = sum(
         auditor.column(boiler, "heat_mw")

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from optmodel.plant.audit import recompute
-from optmodel.plant.audit.auditor import Costs
+from optmodel.plant.audit.auditor import Auditor, Costs
+from optmodel.plant.audit.billing import peak_charges, years_of
+from optmodel.plant.audit.site import meters_of
 from optmodel.result import Audit
 
 if TYPE_CHECKING:
@@ -66,15 +69,17 @@ def audit_savings(
         compared = costs[baseline], costs[without] if without else None, costs[built]
         figures += _savings(claimed["savings"], plant, *compared, new, has_new and without is None)
         checks += ["the schedules compared", "savings"]
-    noise = 1e-7 * max(sum(map(abs, each.values())) for each in costs.values()) / _years(plant) + 1e-3
+    noise = 1e-7 * max(sum(map(abs, each.values())) for each in costs.values()) / years_of(plant) + 1e-3
     for name, stated, found, scale in figures:
-        if stated is None or not math.isclose(stated, found, rel_tol=_TOLERANCE, abs_tol=noise * scale):
+        if found is None:
+            violations += [] if stated is None else [f"There is no {name}, though {stated:,.2f} is claimed."]
+        elif stated is None or not math.isclose(stated, found, rel_tol=_TOLERANCE, abs_tol=noise * scale):
             claim = "none" if stated is None else f"{stated:,.2f}"
             violations.append(f"The {name} is {found:,.2f}, not the claimed {claim}.")
     return Audit(tuple(checks), tuple(violations))
 
 
-_Figure = tuple[str, float | None, float, float]
+_Figure = tuple[str, float | None, float | None, float]
 """Its name, what is claimed, what is found, and by how much it magnifies an error in a yearly cost."""
 
 
@@ -113,19 +118,29 @@ def _levelised(claimed: Mapping[str, Any], plant: Plant, schedule: pd.DataFrame,
     owning = sum(present_cost(keys, keys.size, terms) for keys in _equipment(plant).values())
     annual = (_present_value(plant, costs) + owning) / sum((1 + terms.interest) ** -(k + 1) for k in range(terms.years))
     yield "annual cost", claimed["annual_cost"], annual, terms.years
-    heat_mwh = bill = 0.0
+    books, years, sales = Auditor(plant, schedule), years_of(plant), 0.0
+    loads_mw: dict[str, Any] = defaultdict(lambda: books.given(0.0))
+    heat_mwh = cooling_mwh = 0.0
     for name, demand in plant.spec.demands.items():
-        load_mwh = schedule[f"{name}.load_mw"] * hours / _years(plant)
-        if demand.bus == "electricity":
-            bill += load_mwh @ schedule["grid.buy_price_per_mwh"]
-        else:
-            heat_mwh += (load_mwh - schedule.get(f"{name}.unmet_mw", 0) * hours / _years(plant)).sum()
-    if heat_mwh * _years(plant) > 1e-3:
-        yield "levelised cost of heat", claimed["lcoh_per_mwh"], (annual - bill) / heat_mwh, terms.years / heat_mwh
+        load_mw, bus = books.given(demand.load_mw), books.bus(demand)
+        met_mwh = (load_mw - books.flow(name, "unmet_mw")) * hours
+        loads_mw[bus] += load_mw
+        sales += met_mwh @ books.given(demand.price_per_mwh)
+        heat_mwh += met_mwh.sum() * (books.kind(bus) == "heat")
+        cooling_mwh += load_mw.sum() * hours * (books.kind(bus) == "cooling")
+    bill = sum(
+        loads_mw[bus] @ books.column(name, "buy_price_per_mwh") * hours + peak_charges(plant, meter, loads_mw[bus])
+        for name, (meter, bus) in meters_of(plant).items()
+    )
+    if cooling_mwh:  # No key says how heat and cooling share the cost.
+        yield "levelised cost of heat", claimed["lcoh_per_mwh"], None, 0
+    elif heat_mwh > 1e-3:
+        lcoh = (annual * years - bill + sales) / heat_mwh
+        yield "levelised cost of heat", claimed["lcoh_per_mwh"], lcoh, terms.years * years / heat_mwh
 
 
 def _heat_spent(plant: Plant, schedule: pd.DataFrame) -> Iterator[str]:
-    """No figure may rest on a store's initial heat, whatever its `final` says."""
+    """No figure may rest on a store's initial heat, whatever its `final` says. A cyclic one has none to spend."""
     for name, store in plant.spec.stores.items():
         if (spent_mwh := store.initial_mwh - schedule[f"{name}.level_mwh"].iloc[-1]) > 1e-3 * max(store.initial_mwh, 1):
             yield f"{name} ends {spent_mwh:.4g} MWh emptier than it began."
@@ -133,7 +148,8 @@ def _heat_spent(plant: Plant, schedule: pd.DataFrame) -> Iterator[str]:
 
 def _equipment(plant: Plant) -> dict[str, Any]:
     """The keys of all that can be bought."""
-    members = {**plant.spec.units, **plant.spec.stores}
+    powers = {f"{name}.power": store.power for name, store in plant.spec.stores.items()}
+    members = {**plant.spec.units, **plant.spec.stores, **powers}
     return {name: keys for name, keys in members.items() if hasattr(keys, "upkeep_share")}
 
 
@@ -150,14 +166,9 @@ def _money(keys: Any, size: float, price: float | None = None) -> tuple[float, f
     return price, grant, at_size(keys.upkeep_per_year) + price * keys.upkeep_share
 
 
-def _years(plant: Plant) -> float:
-    years = plant.timeline.hours / 8760
-    return round(years) if abs(years / max(round(years), 1) - 1) < 0.003 else years  # Whole, but for leap days.
-
-
 def _in_year(plant: Plant, costs: Costs, year: int) -> float:
     growth = {fuel: 1 if fuel is None else 1 + plant.spec.fuels[fuel].escalation for fuel in costs}
-    return float(sum(cost * growth[fuel] ** (year - 1) for fuel, cost in costs.items()) / _years(plant))
+    return float(sum(cost * growth[fuel] ** (year - 1) for fuel, cost in costs.items()) / years_of(plant))
 
 
 def _present_value(plant: Plant, costs: Costs) -> float:

@@ -40,8 +40,9 @@ class Periods(NamedTuple):
             share = np.minimum(years - np.arange(of_step[-1] + 1), 1.0)
         else:
             of_step, spans = pd.factorize(local.to_period("M" if length == "month" else "W"))
-            share = np.bincount(of_step) * timeline.step_h / (24 * ((spans.end_time - spans.start_time).days + 1))
-            share = np.where(share > 0.993, 1.0, share)  # The clocks may have changed.
+            covered_h = np.bincount(of_step) * timeline.step_h
+            whole_h = 24 * ((spans.end_time - spans.start_time).days + 1)
+            share = np.where(covered_h >= whole_h - 1, 1.0, covered_h / whole_h)  # The clocks may have gone forward.
             share[1:-1] = 1.0
         firsts = np.unique(of_step, return_index=True)[1]
         return cls(of_step, np.asarray(share, dtype=float), np.asarray(local.month)[firsts] - 1)

@@ -20,6 +20,7 @@ Irradiance = Annotated[float | str | None, Varies("irradiance", -20, 2000)]  # P
 Temperature = Annotated[float | str, Varies("temperature", -100, 300)]
 
 _MOST_W_PER_M2 = 1000.0  # No collector gives more.
+_LOW_SUN = 0.065  # The cosine of the zenith angle, below which a beam is not magnified further.
 
 
 class SolarCollectors(ProfileUnit):
@@ -93,11 +94,12 @@ class SolarCollectors(ProfileUnit):
         days = times.dayofyear.to_numpy()
         dhi = pvlib.irradiance.erbs(ghi, zenith, days)["dhi"] if self.dhi is None else horizon.values(self.dhi)
         dhi, extra = np.clip(dhi, 0, ghi), pvlib.irradiance.get_extra_radiation(days)
-        dni = np.minimum((ghi - dhi) / np.maximum(np.cos(np.radians(zenith)), 0.065), extra) * (zenith < 90)
+        dni = np.minimum((ghi - dhi) / np.maximum(np.cos(np.radians(zenith)), _LOW_SUN), extra) * (zenith < 90)
         azimuth = self.azimuth if self.azimuth is not None else 180.0 * ((self.latitude or 0) >= 0)
         plane = pvlib.irradiance.get_total_irradiance(
             self.tilt, azimuth, zenith, bearing, dni, ghi, dhi, extra, model="haydavies"
         )
         slant = pvlib.iam.ashrae(pvlib.irradiance.aoi(self.tilt, azimuth, zenith, bearing), self.incidence_b0)
         # Diffuse light counts as falling at 60 degrees.
-        return np.nan_to_num(plane["poa_direct"] * slant + plane["poa_diffuse"] * (1 - self.incidence_b0))
+        light = np.nan_to_num(plane["poa_direct"] * slant + plane["poa_diffuse"] * (1 - self.incidence_b0))
+        return np.minimum(light, ghi + np.minimum(ghi / _LOW_SUN, extra))  # The model runs wild near the horizon.
