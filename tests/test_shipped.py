@@ -17,6 +17,7 @@ ROOT = Path(__file__).parents[1]
 
 
 SLOW = "sizing|mill|plant-2|ambitious|realistic|aromatics|ciric|saari-c|rated|no-meter|districts|new-site|uncertainty"
+SLOW += "|solar-town|campus"
 UNPROVEN = ("hen-synthesis", "hen-retrofit", "boiler-rating", "chp-cycle", "condenser-design")
 # Ciric and Floudas print rounded duties, which miss two targets slightly. A made-up load says that it is one.
 WARNINGS = {"ciric-floudas": 2, "no-meter": 1}
@@ -54,6 +55,27 @@ def test_the_synthetic_price_comes_from_its_generator():
     assert price.to_numpy() == pytest.approx(generator["price_per_mwh"](), abs=0.006)
 
 
+def test_the_synthetic_years_of_the_town_and_the_campus_come_from_their_generator():
+    for name, table in runpy.run_path(str(ROOT / "instances/loads/generate_sites.py"))["tables"]().items():
+        shipped = pd.read_csv(ROOT / f"instances/loads/{name}-synthetic.csv", index_col="time")
+        assert list(shipped) == list(table)
+        assert shipped.to_numpy() == pytest.approx(table.to_numpy(), abs=0.011)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns"),
+    [
+        ("solar-town", ["collectors.heat_mw", "pit.discharge_mw", "main.input_mw"]),
+        ("campus", ["recovery_chiller.cooling_mw", "cold_tank.discharge_mw", "battery.discharge_mw", "roofs.power_mw"]),
+    ],
+)
+def test_a_summer_week_of_a_copied_site_uses_its_equipment(name, columns, tmp_path):
+    week = {"time.start": "2013-07-01", "time.end": "2013-07-08"}
+    result = optmodel.solve(optmodel.load(copy_example(name, tmp_path), week))
+    assert result.audit.passed
+    assert (result.tables["schedule"][columns].max() > 0.1).all()
+
+
 def test_two_weeks_of_the_three_districts_use_their_pipes(tmp_path):
     weeks = {"time.start": "2013-03-04", "time.end": "2013-03-18"}
     result = optmodel.solve(optmodel.load(copy_example("three-districts", tmp_path), weeks), gap=0.02)
@@ -80,4 +102,8 @@ def test_the_code_of_the_python_page_runs(tmp_path, monkeypatch):
     assert names["result"].audit.passed
     assert names["result"].summary["units"]["wood_boiler"]["starts"] == 1
     assert names["solar"].summary["units"]["field"]["heat_mwh"] == pytest.approx(0.6 + 0.96 + 0.6)
+    pumped = names["pumped"].tables["schedule"]
+    assert names["pumped"].audit.passed
+    assert pumped["pump.heat_mw"].sum() > 1
+    assert pumped["pump.heat_mw"].to_numpy() == pytest.approx(pumped["pump.electricity_mw"] * [2, 2.5, 3, 4, 4, 3])
     assert names["pyo"].value(names["model"].cost) == pytest.approx(names["result"].objective, rel=1e-3)
