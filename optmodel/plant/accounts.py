@@ -60,9 +60,10 @@ class Accounts:
     def site_bill(self) -> float:
         """What the demands for electricity would cost from the grid alone. It is no part of the cost of heat."""
         plant = self._plant
-        return (
-            sum(meter.bill_for(plant.load_on_mw(meter.electricity_bus), plant) for meter in plant.meters.values()) + 0.0
-        )
+        loads_mw = {name: plant.load_on_mw(meter.electricity_bus) for name, meter in plant.meters.items()}
+        for first in list(loads_mw)[:1]:  # It also serves the buses that have no meter of their own.
+            loads_mw[first] += plant.load_of_mw("power") - sum(loads_mw.values())
+        return sum(plant.meters[name].bill_for(load_mw, plant) for name, load_mw in loads_mw.items()) + 0.0
 
     @property
     def not_of_heat(self) -> float:
@@ -106,6 +107,8 @@ class Accounts:
         )
         columns = [f"{name}.{key}" for name in self._plant.spec.fuels for key in ("fuel_mwh", "fuel_cost")]
         columns += [f"{name}.{key}" for name in self._plant.heat_sources for key in ("heat_mwh", "starts", "stops")]
+        others = [name for name, unit in self._plant.producers.items() if unit.is_committable and not unit.makes_heat]
+        columns += [f"{name}.{key}" for name in others for key in ("starts", "stops")]
         columns += [*_ELECTRICITY, "electricity_cost"] if self._plant.meters else []
         columns += _COOLING if self._has_cooling else []
         columns += [f"{cause}_cost" for cause in self._causes if cause in _FURTHER_CAUSES]
@@ -303,7 +306,8 @@ def _enter_units(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
         entries["cooling_made_mwh"] += own["cooling"] + own["heat"] * (kind == "cooling" and unit.makes_heat)
     for name, source in plant.heat_sources.items():
         entries[f"{name}.heat_mwh"] = mwh[name]["heat"]
-        made_mwh = mwh[name]["heat"] - mwh[name]["source"]  # What it takes from another bus was made there.
+        lifted_mwh = mwh[name]["source"] * (name in plant.producers)  # That was made on another bus.
+        made_mwh = mwh[name]["heat"] - lifted_mwh
         entries["heat_mwh"] += made_mwh
         entries["renewable_mwh"] += made_mwh * source.is_renewable(plant)
 

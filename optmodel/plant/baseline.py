@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optmodel.plant.components.component import Connected
 from optmodel.plant.components.cooler import Cooler
 from optmodel.plant.components.pipe import Pipe
 from optmodel.plant.components.producer import Producer
 from optmodel.plant.components.steam import Valve
-from optmodel.plant.instance import Plant
+from optmodel.plant.instance import POWER, Plant
 from optmodel.plant.rules.simulation import RuleRun, run_rule
 from optmodel.plant.savings import Case
 from optmodel.plant.schedule import with_grid
@@ -92,10 +93,18 @@ def _metered(plant: Plant) -> dict[str, Producer]:
 
 def _beyond_heat_meters(plant: Plant) -> list[str]:
     """The units of today's plant whose cost is not settled by the heat that the producers gave."""
+
+    def is_heat(component: Connected) -> bool:
+        return plant.kind_on(plant.bus_of(component)) == "heat"
+
     settled = {*_metered(plant), *(set(new_equipment(plant)) - set(plant.spec.baseline))}
-    free = {name for name, unit in plant.spec.units.items() if isinstance(unit, Valve | Cooler | Pipe)}
-    electric = [name for name, store in plant.spec.stores.items() if plant.kind_on(plant.bus_of(store)) == "power"]
-    return [name for name in (*plant.spec.units, *electric, *plant.spec.meters) if name not in settled | free]
+    units, stores = plant.spec.units.items(), plant.spec.stores.items()
+    free = {name for name, unit in units if isinstance(unit, Valve | Cooler | Pipe)}
+    free -= {name for name, unit in units if isinstance(unit, Pipe) and (unit.cost_per_mwh or not is_heat(unit))}
+    free |= {
+        name for name, store in stores if f"{name}{POWER}" in settled or (is_heat(store) and not store.cost_per_mwh)
+    }
+    return [name for name in (*plant.spec.units, *plant.spec.stores, *plant.spec.meters) if name not in settled | free]
 
 
 def _measured(plant: Plant, warnings: list[str]) -> Case:

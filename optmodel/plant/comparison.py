@@ -11,7 +11,7 @@ from optmodel.economics import Asset, years_in
 from optmodel.plant.audit.savings import audit_savings
 from optmodel.plant.baseline import Today, case_label, how_it_runs_today, new_equipment, without_new_equipment
 from optmodel.plant.controls import OUT_OF_TIME, ByRule, Optimised, Rerun, Rolling, Way
-from optmodel.plant.instance import Plant
+from optmodel.plant.instance import POWER, Plant
 from optmodel.plant.problem import Problem
 from optmodel.plant.savings import Case, enter_costs, enter_savings
 from optmodel.plant.variants import may_spend_initial_heat, switched_off, with_levels_of, with_stores_emptied
@@ -145,13 +145,15 @@ def _without_new_equipment(answer: Answer, built: Rerun, today: Today, control: 
 def _with_idle_equipment_gone(case: Case, way: Way) -> Case | None:
     """A schedule that does not use the new equipment is as good a one of the plant without it."""
     plant, bare, new = case.plant, without_new_equipment(case.plant), new_equipment(case.plant)
+    new = [name.removesuffix(POWER) if name not in case.operation else name for name in new]  # The store stands idle.
     flows = [title for title in case.schedule if title.rpartition(".")[0] in new and title.endswith(("_mw", ".on"))]
     standby = [unit for unit in bare.producers.values() if unit.standby]
     if (case.schedule[flows].abs().to_numpy() > _NOISE).any() or any(
         (unit.available_mw(bare) != unit.available_mw(plant)).any() for unit in standby
     ):
         return None
-    idle = {name: {key: np.zeros_like(values) for key, values in case.operation[name].items()} for name in new}
+    gone = [name for name in new if not bare.purchases[name].size]
+    idle = {name: {key: np.zeros_like(values) for key, values in case.operation[name].items()} for name in gone}
     same = Case(case_label(plant, False, way.label), bare, case.operation | idle)
     return same if same.audit.passed else None
 

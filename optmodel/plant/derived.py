@@ -9,7 +9,9 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from optmodel.errors import InputError
+from optmodel.inputs.section import KeyFault
 from optmodel.plant.components.component import Component, Horizon
+from optmodel.plant.components.store import Store
 from optmodel.plant.instance import Plant
 from optmodel.plant.schema import PlantSpec, copies_of
 from optmodel.plant.varying import Varies
@@ -49,7 +51,37 @@ def with_derived_keys(plant: Plant) -> Plant:
                     label = f"{group}.{name}.{key}"
                     plant = replace(plant, series={**plant.series, label: np.asarray(value, dtype=float)})
                 plant = plant.with_keys(group, name, **{key: label if np.ndim(value) else float(value)})
+            if derived and component.part:
+                _check_together(getattr(plant.spec, group)[name], place)
+    for name, store in plant.spec.stores.items():
+        if store.min_mwh:
+            plant = _with_least_level(plant, name, store)
     return plant
+
+
+def _with_least_level(plant: Plant, name: str, store: Store) -> Plant:
+    """By default the store begins at it."""
+    least_mwh, most_mwh = plant.values(store.min_mwh), store.full_mwh * plant.values(store.availability)
+    for step in np.flatnonzero(least_mwh > most_mwh + 1e-9)[:1]:
+        raise InputError(
+            f"{plant.origin}: stores.{name}.min_mwh is {least_mwh[step]:g} at {plant.timeline.label(step)}, above the "
+            f"{most_mwh[step]:.6g} MWh that the store can hold then. Lower it, or raise the availability."
+        )
+    if store.final == "cyclic" or "initial_mwh" in store.model_fields_set:
+        return plant
+    return plant.with_keys("stores", name, initial_mwh=float(least_mwh[0]))
+
+
+def _check_together(component: Component, place: str) -> None:
+    """The part's own checks across its keys. They also turn a min_share into a min_mw."""
+    if "min_mw" in type(component).model_fields and "min_mw" not in component.model_fields_set:
+        object.__setattr__(component, "min_mw", 0.0)  # This copy is not yet anyone else's.
+    try:
+        for validator in type(component).__pydantic_decorators__.model_validators.values():
+            if validator.info.mode == "after":
+                validator.func(component)
+    except KeyFault as fault:
+        raise InputError(f"{place}, with the keys that it derives: {fault}") from None
 
 
 def _check(component: Component, key: str, value: Any, steps: int, place: str) -> None:

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from optmodel.plant.components.commitment import output_range
 from optmodel.plant.instance import POWER, Plant
 from optmodel.plant.problem import Problem
-from optmodel.solvers.algebra import Block
+from optmodel.solvers.algebra import Block, Variable
 from optmodel.solvers.algebra.rows import with_relations
 from optmodel.solvers.matrix import Indices, Matrix
 
@@ -19,11 +20,13 @@ def may_spend_initial_heat(plant: Plant) -> bool:
 
 
 def with_stores_emptied(plant: Plant) -> Plant:
-    """For stores that cannot be refilled: they have no initial heat to spend."""
+    """For stores that cannot be refilled: they have no initial heat to spend, above their least level."""
     stores = {
-        name: store.model_copy(update={"initial_mwh": store.least_final_mwh})
+        name: store.model_copy(update={"initial_mwh": min(store.initial_mwh, plant.values(store.min_mwh)[-1])})
         for name, store in plant.spec.stores.items()
+        if store.final == "free"
     }
+    stores = plant.spec.stores | stores
     return plant.with_sections(stores=stores).with_stores_refilled()
 
 
@@ -47,12 +50,9 @@ def with_levels_of(problem: Problem, plant: Plant) -> Problem:
 def switched_off(problem: Problem, names: Collection[str]) -> Problem:
     """The model without this equipment, and without the constraints, a user's too, that concern nothing else."""
     matrix, is_off = problem.matrix, np.zeros(len(problem.matrix.cost), dtype=bool)
-    for name in names:
-        for variable in (
-            problem.blocks[name if name in problem.blocks else name.removesuffix(POWER)].variables().values()
-        ):
-            columns = problem.matrix_columns(variable.columns)
-            is_off[columns[columns >= 0]] = True
+    for variable in (variable for name in names for variable in _variables_of(problem, name)):
+        columns = problem.matrix_columns(variable.columns)
+        is_off[columns[columns >= 0]] = True
     is_its_own = matrix.rows_with(is_off) & ~matrix.rows_with(~is_off)
     for bus in Block(problem.stated).blocks("buses").values():
         rows = problem.rows_of(bus, "balance")
@@ -62,6 +62,15 @@ def switched_off(problem: Problem, names: Collection[str]) -> Problem:
     cost[problem.changes.columns[kept]] = problem.changes.built.cost[kept]  # A forecast takes others for a user's.
     matrix = _lifted(replace(matrix, cost=cost, lower=lower, upper=upper), np.flatnonzero(is_its_own))
     return _with_standby_of(replace(problem, matrix=matrix), problem.plant.resized(dict.fromkeys(names, 0.0)))
+
+
+def _variables_of(problem: Problem, name: str) -> list[Variable]:
+    """Without its power, a store keeps the level that it has."""
+    if name in problem.blocks:
+        return list(problem.blocks[name].variables().values())
+    variables = problem.blocks[store := name.removesuffix(POWER)].variables()
+    holds_any = problem.plant.spec.stores[store].initial_mwh or problem.plant.spec.stores[store].min_mwh
+    return [variable for key, variable in variables.items() if not (holds_any and key in ("level", "initial"))]
 
 
 def _with_standby_of(problem: Problem, bare: Plant) -> Problem:
@@ -76,7 +85,7 @@ def _with_standby_of(problem: Problem, bare: Plant) -> Problem:
         if "on" in block.variables():
             may_start = np.arange(len(freed)) >= (0 if unit.initial_on else unit.held_steps(bare.timeline))
             matrix.upper[problem.columns_of(block, "on")[freed & may_start]] = 1
-            load = (block[unit.output] <= available_mw * block["on"]).renumbered(problem.matrix_columns)
+            load = (output_range(block, unit)[1] <= available_mw * block["on"]).renumbered(problem.matrix_columns)
             matrix = with_relations(_lifted(matrix, problem.rows_of(block, "maximum_load")[freed]), [load])
     return _changed_to(problem, bare, matrix)
 

@@ -120,17 +120,19 @@ def _levelised(claimed: Mapping[str, Any], plant: Plant, schedule: pd.DataFrame,
     yield "annual cost", claimed["annual_cost"], annual, terms.years
     books, years, sales = Auditor(plant, schedule), years_of(plant), 0.0
     loads_mw: dict[str, Any] = defaultdict(lambda: books.given(0.0))
+    meters = meters_of(plant)
+    payers = {bus: name for name, (_, bus) in meters.items()}  # The first meter pays for any other bus.
     heat_mwh = cooling_mwh = 0.0
     for name, demand in plant.spec.demands.items():
         load_mw, bus = books.given(demand.load_mw), books.bus(demand)
         met_mwh = (load_mw - books.flow(name, "unmet_mw")) * hours
-        loads_mw[bus] += load_mw
+        loads_mw[payers.get(bus, next(iter(meters), ""))] += load_mw * (books.kind(bus) == "power")
         sales += met_mwh @ books.given(demand.price_per_mwh)
         heat_mwh += met_mwh.sum() * (books.kind(bus) == "heat")
         cooling_mwh += load_mw.sum() * hours * (books.kind(bus) == "cooling")
     bill = sum(
-        loads_mw[bus] @ books.column(name, "buy_price_per_mwh") * hours + peak_charges(plant, meter, loads_mw[bus])
-        for name, (meter, bus) in meters_of(plant).items()
+        loads_mw[name] @ books.column(name, "buy_price_per_mwh") * hours + peak_charges(plant, meter, loads_mw[name])
+        for name, (meter, _) in meters.items()
     )
     if cooling_mwh:  # No key says how heat and cooling share the cost.
         yield "levelised cost of heat", claimed["lcoh_per_mwh"], None, 0

@@ -91,7 +91,7 @@ class SolarCollectors(ProfileUnit):
         times, ghi = horizon.times + pd.Timedelta(hours=horizon.step_h / 2), horizon.values(self.ghi or 0).clip(0)
         sun = pvlib.solarposition.get_solarposition(times, self.latitude, self.longitude)
         zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-        days = times.dayofyear.to_numpy()
+        days = times.day_of_year.to_numpy()
         dhi = pvlib.irradiance.erbs(ghi, zenith, days)["dhi"] if self.dhi is None else horizon.values(self.dhi)
         dhi, extra = np.clip(dhi, 0, ghi), pvlib.irradiance.get_extra_radiation(days)
         dni = np.minimum((ghi - dhi) / np.maximum(np.cos(np.radians(zenith)), _LOW_SUN), extra) * (zenith < 90)

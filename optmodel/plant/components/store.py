@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from optmodel.inputs.section import KeyFault
 from optmodel.plant.components.bus import ELECTRICITY, Balance, kind_of
-from optmodel.plant.components.component import MOST_MW, Connected, Decisions, Horizon, Port
+from optmodel.plant.components.component import MOST_MW, Connected, Decisions, Port
 from optmodel.plant.components.context import Context, Surroundings
 from optmodel.plant.components.purchase import SIZE, Purchase, SizeTerms
 from optmodel.plant.varying import Share, Varies
@@ -126,11 +126,6 @@ class Store(Purchase, Connected):
     def first_mwh(self, level_mwh: Vector) -> float:
         """The level before the first step."""
         return float(level_mwh[-1]) if self.final == "cyclic" else self.initial_mwh
-
-    def derived_keys(self, horizon: Horizon) -> Mapping[str, float | Vector]:
-        if not self.min_mwh or self.final == "cyclic" or "initial_mwh" in self.model_fields_set:
-            return {}
-        return {"initial_mwh": float(horizon.values(self.min_mwh)[0])}
 
     def misfit(self, spec: Surroundings) -> str | None:
         bus = spec.bus_of(self)

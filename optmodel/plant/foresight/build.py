@@ -21,7 +21,7 @@ def rolling_horizon_problem(problem: Problem, foresight: Foresight, control: Con
     stages = Multistage.of(matrix, problem.steps, problem.families, foresight.look_ahead_steps(plant.timeline))
     everywhere = np.ones(len(matrix.row_lower), dtype=bool)
     is_users_sum = problem.changes.added_rows & (stages.first < stages.last)
-    limits = [*_limit_rows(problem).values(), *_final_rows(problem).values()]
+    limits = [*_limit_rows(problem).values(), *_final_rows(problem).values(), *_allowance_rows(problem)]
     is_coupling = np.isin(np.arange(len(everywhere)), limits) | is_users_sum
     rolling = RollingHorizonProblem(
         stages=stages,
@@ -45,10 +45,19 @@ def _limit_rows(problem: Problem) -> dict[str, int]:
     return dict(zip(keys, problem.rows_of(top, "limits").tolist(), strict=True))
 
 
+def _allowance_rows(problem: Problem) -> Iterator[int]:
+    """Those of the supply of each fuel, and of the full-load hours of each bonus."""
+    top = Block(problem.stated)
+    bonuses = [bonus for unit in top.blocks("units").values() for bonus in unit.blocks("bonus").values()]
+    for block in (*top.blocks("fuels").values(), *bonuses):
+        for name in (name for name in ("supply_per_week", "supply_per_month", "full_load_hours") if name in block):
+            yield from problem.rows_of(block, name).tolist()
+
+
 def _final_rows(problem: Problem) -> dict[str, int]:
     """By store, the row of its final level; -1 where a user has switched it off."""
-    stores = Block(problem.stated).blocks("stores").items()
-    return {name: int(problem.rows_of(block, "final_level")[0]) for name, block in stores if "final_level" in block}
+    stores, names = Block(problem.stated).blocks("stores").items(), ("final_level", "cyclic_level")
+    return {store: int(problem.rows_of(block, name)[0]) for store, block in stores for name in names if name in block}
 
 
 def _flows(problem: Problem) -> Mask:
@@ -64,7 +73,9 @@ def _flows(problem: Problem) -> Mask:
 def _terminal_levels(problem: Problem) -> Iterator[TerminalLevel]:
     for name, row in _final_rows(problem).items():
         if row >= 0:
-            yield TerminalLevel(problem.columns_of(problem.blocks[name], "level"), float(problem.matrix.row_lower[row]))
+            block = problem.blocks[name]
+            initial = problem.columns_of(block, "initial") if "initial" in block else np.zeros(0, dtype=int)
+            yield TerminalLevel(problem.columns_of(block, "level"), float(problem.matrix.row_lower[row]), initial)
 
 
 def _budgets(problem: Problem, stages: Multistage, is_coupling: Mask, foresight: Foresight) -> Iterator[Budget]:

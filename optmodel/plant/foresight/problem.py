@@ -31,6 +31,8 @@ class TerminalLevel:
 
     levels: Indices
     least_mwh: float
+    initial: Indices
+    """The column of a level that the first plan chooses, if there is one. It adds to `least_mwh`."""
 
 
 @dataclass(frozen=True)

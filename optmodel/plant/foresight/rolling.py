@@ -118,7 +118,8 @@ class _Operator:
             left = allowed * budget.pace[window.end] - spent
             yield _Target(budget.columns[inside], weights, left, price * (1 + debt) / unit)
         for store in problem.terminal_levels if window.end < problem.stages.step_count else ():
-            yield _Target(store.levels[[window.end - 1]], -np.ones(1), -store.least_mwh, 2 * price / problem.step_h)
+            columns = np.append(store.levels[window.end - 1], store.initial)
+            yield _Target(columns, np.array([-1.0, 1.0])[: len(columns)], -store.least_mwh, 2 * price / problem.step_h)
 
 
 class _Target(NamedTuple):

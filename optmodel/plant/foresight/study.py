@@ -43,7 +43,7 @@ def explain_dead_end(plant: Plant, foresight: Foresight, end: DeadEnd) -> str:
     label, cures = plant.timeline.label, ["Raise foresight.look_ahead_h or lower foresight.replan_h"]
     cause = "cannot meet the demand within the rules of the plant"
     if end.by_coupling:
-        cause = "cannot keep a limit over the horizon, or reach a store's final level,"
+        cause = "cannot keep a limit over the horizon or on a fuel's supply, or reach a store's final level,"
         cures.append('loosen the limit, or set final = "free"')
     else:
         cures.append("or give the plant a way out: a cooler, or unmet_price_per_mwh on the demand")

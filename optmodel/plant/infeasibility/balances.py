@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from optmodel.inputs.section import Section
 from optmodel.plant.components.bus import ELECTRICITY
-from optmodel.plant.components.component import MOST_MW, Component
+from optmodel.plant.components.component import MOST_MW
 from optmodel.plant.components.grid import GRID
+from optmodel.plant.components.pipe import Pipe
 from optmodel.plant.infeasibility.elastic import NOTICEABLE_MW, Mismatch, least_mismatch, standing_losses_mw
 from optmodel.plant.instance import Plant
 from optmodel.solvers.control import Control
@@ -22,6 +24,7 @@ _SPANS_LISTED = 4
 _RULES: dict[str, Any] = {  # Each key that can be in the way, and the value that lifts it.
     "constant": False,
     "min_mw": 0.0,
+    "min_share": 0.0,
     "max_mw": None,
     "min_input_mw": 0.0,
     "max_input_mw": MOST_MW,
@@ -37,9 +40,29 @@ _RULES: dict[str, Any] = {  # Each key that can be in the way, and the value tha
     "standby": False,
     "max_charge_mw": None,
     "max_discharge_mw": None,
+    "power": None,
+    "min_mwh": 0.0,
     "final": "free",
     "max_buy_mw": None,
     "max_sell_mw": None,
+    "max_mwh_per_week": None,
+    "max_mwh_per_month": None,
+}
+_PIPE_RULES: dict[str, Any] = {"max_mw": MOST_MW, "availability": 1.0, "loss_mw": 0.0, "both_ways": True}
+_SURPLUSES = {
+    "heat": "more heat is made than can be used",
+    "cooling": "more cooling is made than can be used",
+    "power": "more electricity is made than can be used or sold",
+}
+_IF_SHORT = {
+    "heat": "Add a boiler that can fill in, or set unmet_price_per_mwh on the demand.",
+    "cooling": "Add a chiller that can fill in, or set unmet_price_per_mwh on the demand for cooling.",
+    "power": "Let the grid give more, or set unmet_price_per_mwh on the demand for electricity.",
+}
+_IF_OVER = {
+    "heat": "A cooler or more storage would take the surplus.",
+    "cooling": "A cold store, or a chiller with a lower least load, would avoid the surplus of cooling.",
+    "power": "Let the grid take more, or add a unit that uses electricity or makes heat without it.",
 }
 
 
@@ -47,24 +70,13 @@ def describe(plant: Plant, mismatch: Mismatch) -> Iterator[str]:
     for bus, short_mw in _noticeable(mismatch.short_mw).items():
         yield from _fault(plant, bus, _shortage(plant, bus, int(short_mw.argmax())), short_mw, "short")
     for bus, surplus_mw in _noticeable(mismatch.surplus_mw).items():
-        fault = (
-            "more electricity is made than can be used or sold"
-            if bus == ELECTRICITY
-            else "more heat is made than can be used"
-        )
-        yield from _fault(plant, bus, fault, surplus_mw, "over")
+        yield from _fault(plant, bus, _SURPLUSES[plant.kind_on(bus)], surplus_mw, "over")
 
 
 def remedies(plant: Plant, mismatch: Mismatch) -> Iterator[str]:
-    short, over = set(_noticeable(mismatch.short_mw)), set(_noticeable(mismatch.surplus_mw))
-    if short - {ELECTRICITY}:
-        yield "Add a boiler that can fill in, or set unmet_price_per_mwh on the demand."
-    if ELECTRICITY in short:
-        yield "Let the grid give more, or set unmet_price_per_mwh on the demand for electricity."
-    if over - {ELECTRICITY}:
-        yield "A cooler or more storage would take the surplus."
-    if ELECTRICITY in over:
-        yield "Let the grid take more, or add a unit that uses electricity or makes heat without it."
+    for cures, faults_mw in ((_IF_SHORT, mismatch.short_mw), (_IF_OVER, mismatch.surplus_mw)):
+        kinds = {plant.kind_on(bus) for bus in _noticeable(faults_mw)}
+        yield from (cure for kind, cure in cures.items() if kind in kinds)
 
 
 def rules_in_the_way(plant: Plant, mismatch: Mismatch, control: Control) -> Iterator[str]:
@@ -79,28 +91,40 @@ def rules_in_the_way(plant: Plant, mismatch: Mismatch, control: Control) -> Iter
 
 
 def _without_each_rule(plant: Plant) -> Iterator[tuple[str, Plant]]:
-    places: list[tuple[str, Component, Callable[..., Plant]]] = [
+    places: list[tuple[str, Section, Callable[..., Plant]]] = [
         (f"{group}.{name}", component, partial(plant.with_keys, group, name))
-        for group in ("units", "stores")
+        for group in ("meters", "fuels", "units", "stores")
         for name, component in getattr(plant.spec, group).items()
     ]
     if grid := plant.spec.grid:
         places.insert(0, (GRID, grid, lambda **keys: plant.with_sections(grid=grid.model_copy(update=keys))))
     for place, component, changed in places:
-        for key, lifted in _RULES.items():
+        for key, lifted in (_PIPE_RULES if isinstance(component, Pipe) else _RULES).items():
             if _can_lift(component, key, lifted):
                 value = getattr(component, key)
-                yield f"{place}.{key}" + (f" = {value:g}" if isinstance(value, float) else ""), changed(**{key: lifted})
+                freer = changed(**{key: lifted}, **_following(plant, component, key))
+                if key != "both_ways" or _fits(freer):
+                    shown = f" = {value:g}" if isinstance(value, float) else " = false" if value is False else ""
+                    yield f"{place}.{key}{shown}", freer
 
 
-def _can_lift(component: Component, key: str, lifted: Any) -> bool:
+def _following(plant: Plant, component: Any, key: str) -> dict[str, float]:
+    """The keys that go with a lifted one."""
+    if key == "min_mwh":
+        return {"initial_mwh": max(component.initial_mwh - plant.values(component.min_mwh)[0], 0.0)}
+    return {"min_mw": 0.0} if key == "min_share" else {}
+
+
+def _fits(plant: Plant) -> bool:
+    return not any(unit.misfit(plant.spec) for unit in plant.spec.units.values())
+
+
+def _can_lift(component: Section, key: str, lifted: Any) -> bool:
     """Whether the rule is set, and the component's type can do without it."""
-    field = type(component).model_fields.get(key)
-    if (
-        field is None
-        or getattr(component, key) == lifted
-        or (key == "final" and not getattr(component, "initial_mwh", 1))
-    ):
+    field, keys = type(component).model_fields.get(key), dict(component)
+    if field is None or keys[key] == lifted or (key == "min_mw" and keys["min_share"]):
+        return False
+    if key == "final" and not (keys.get("initial_mwh") or keys[key] == "cyclic"):
         return False
     try:
         TypeAdapter(field.rebuild_annotation()).validate_python(lifted)
@@ -114,25 +138,27 @@ def _noticeable(faults_mw: dict[str, Vector]) -> dict[str, Vector]:
 
 
 def _shortage(plant: Plant, bus: str, step: int) -> str:
-    if bus == ELECTRICITY:
+    if (kind := plant.kind_on(bus)) == "power":
         return "the demand for electricity cannot be met"
+    demand = "demand for cooling" if kind == "cooling" else "demand"
     units = {name: unit for name, unit in plant.spec.units.items() if plant.bus_of(unit) == bus}
-    if not set(units) <= {*plant.producers, *plant.coolers}:
-        return "the demand cannot be met"
+    feeders = {name for name, unit in plant.spec.units.items() for port in unit.ports(plant) if port[1:] == (bus, 1)}
+    if not feeders <= units.keys() & plant.producers.keys():
+        return f"the {demand} cannot be met"
     available_mw = sum(unit.available_mw(plant)[step] for name, unit in plant.producers.items() if name in units)
     spare_mw, losses_mw = available_mw - plant.load_on_mw(bus)[step], standing_losses_mw(plant, bus)
     if 0 <= spare_mw < sum(losses_mw.values()):
         warm = listed([f'the store "{name}"' for name in losses_mw])
-        return f"the units cannot meet the demand and also the standing loss of {warm}"
+        return f"the units cannot meet the {demand} and also the standing loss of {warm}"
     if spare_mw >= 0:
-        return "the units cannot follow the demand"
+        return f"the units cannot follow the {demand}"
     stores = [f'the store "{name}"' for name, store in plant.stores.items() if plant.bus_of(store) == bus]
-    return f"demand exceeds {listed(['all units', *stores])}"
+    return f"{demand} exceeds {listed(['all units', *stores])}"
 
 
 def _fault(plant: Plant, bus: str, fault: str, excess_mw: Vector, word: str) -> Iterator[str]:
     steps = excess_mw >= NOTICEABLE_MW
-    place = f'on bus "{bus}", ' if bus != ELECTRICITY and len(plant.spec.buses) > 1 else ""
+    place = f'on bus "{bus}", ' if bus != ELECTRICITY and len(plant.spec.all_buses.keys() - {ELECTRICITY}) > 1 else ""
     yield (
         f"{place}{fault} in {steps.sum() * plant.timeline.step_h:,g} h; "
         f"the worst is {plant.timeline.label(int(excess_mw.argmax()))}, {excess_mw.max():.4g} MW {word}."
