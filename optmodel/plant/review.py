@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
 
 import numpy as np
 
 from optmodel.errors import InputError
 from optmodel.plant.components.boiler import Boiler
+from optmodel.plant.components.component import Connected
+from optmodel.plant.components.producer import Producer
+from optmodel.plant.components.pipe import Pipe
 from optmodel.plant.instance import Plant
+from optmodel.plant.network import bus_readings, link_readings, loose_ends
 from optmodel.plant.varying import series_uses
+
+_Part = TypeVar("_Part", bound=Connected)
+_LOADS = {"heat": "load", "cooling": "cooling load", "power": "electricity load"}
 
 
 def check_ranges(plant: Plant) -> None:
@@ -48,32 +56,45 @@ def doubts(plant: Plant) -> Iterator[str]:
         for outage in boiler.maintenance:
             if not plant.steps_within(outage.start, outage.end).any():
                 yield f"The maintenance of {name} from {outage.start} lies outside the horizon."
-    peak_mw, installed_mw = (
-        plant.load_mw.max(),
-        sum(unit.max_mw for unit in plant.producers.values() if unit.makes_heat),
-    )
-    if installed_mw and peak_mw > 50 * installed_mw:
-        yield f"The load peaks at {peak_mw:,.0f} MW, with {installed_mw:g} MW of boilers. Check the series' unit."
-    elif _cannot_keep_up(plant, installed_mw):
-        mean = f"The load averages {plant.load_mw.mean():,.4g} MW, and all units together give {installed_mw:g} MW."
+    for kind in ("heat", "cooling"):  # Electricity can be bought.
+        yield from _load_doubts(plant, kind)
+    yield from loose_ends(plant)
+
+
+def _load_doubts(plant: Plant, kind: str) -> Iterator[str]:
+    feeders = [
+        unit
+        for unit in plant.spec.units.values()
+        if any(port.sign > 0 and plant.kind_on(port.bus) == kind for port in unit.ports(plant))
+    ]
+    producers = [unit for unit in feeders if isinstance(unit, Producer)]
+    load, load_mw, installed_mw = _LOADS[kind], plant.load_of_mw(kind), sum(unit.max_mw for unit in producers)
+    # Only then is `installed_mw` all that there is.
+    is_closed = all(isinstance(each, Producer | Pipe) for each in feeders) and all(p.output == kind for p in producers)
+    is_firm = all(demand.unmet_price_per_mwh is None for demand in _of_kind(plant, plant.spec.demands, kind))
+    stored_mw = sum(store.initial_mwh for store in _of_kind(plant, plant.stores, kind)) / plant.timeline.hours
+    if installed_mw and load_mw.max() > 50 * installed_mw:
+        units = f"{installed_mw:g} MW of {'boilers' if kind == 'heat' else 'chillers'}"
+        yield f"The {load} peaks at {load_mw.max():,.0f} MW, with {units}. Check the series' unit."
+    elif is_closed and is_firm and load_mw.mean() > installed_mw + stored_mw + 1e-6:
+        mean = f"The {load} averages {load_mw.mean():,.4g} MW, and all units together give {installed_mw:g} MW."
         yield f"{mean} Check the series' unit and each max_mw."
 
 
-def _cannot_keep_up(plant: Plant, installed_mw: float) -> bool:
-    """Only where nothing else can give heat, and no load may go unmet."""
-    spec, stored_mwh = plant.spec, sum(store.initial_mwh for store in plant.stores.values())
-    is_closed = len(spec.units) == len(plant.producers) + len(plant.coolers)
-    is_firm = all(demand.unmet_price_per_mwh is None for demand in spec.demands.values())
-    return is_closed and is_firm and plant.load_mw.mean() > installed_mw + stored_mwh / plant.timeline.hours + 1e-6
+def _of_kind(plant: Plant, members: Mapping[str, _Part], kind: str) -> list[_Part]:
+    return [each for each in members.values() if plant.kind_on(plant.bus_of(each)) == kind]
 
 
 def readings_of(plant: Plant) -> dict[str, dict[str, str]]:
-    timeline, load_mw = plant.timeline, plant.load_mw
+    timeline = plant.timeline
     parts = {
         "horizon": f"{timeline.label(0)} to {timeline.end:%Y-%m-%d %H:%M}",
         "steps": f"{len(timeline):,} of {timeline.step_minutes} min",
-        "load": f"{load_mw.sum() * timeline.step_h:,.0f} MWh, {load_mw.min():.4g} to {load_mw.max():.4g} MW",
     }
+    for kind, load in _LOADS.items():
+        if _of_kind(plant, plant.spec.demands, kind):
+            load_mw = plant.load_of_mw(kind)
+            parts[load] = f"{load_mw.sum() * timeline.step_h:,.0f} MWh, {load_mw.min():.4g} to {load_mw.max():.4g} MW"
     for name, boiler in plant.producers.items():
         out_h = (boiler.available_mw(plant) == 0).sum() * timeline.step_h
         source = boiler.burns or boiler.type.replace("_", " ")
@@ -90,4 +111,5 @@ def readings_of(plant: Plant) -> dict[str, dict[str, str]]:
             )
     for name, store in plant.spec.stores.items():
         parts[f"stores.{name}"] = f"{store.full_mwh:.4g} MWh, loses {1 - store.retention(24):.2%} a day"
-    return {"plant": parts}
+    links = link_readings(plant)
+    return {"plant": parts, "buses": bus_readings(plant)} | ({"links": links} if links else {})

@@ -80,7 +80,7 @@ def _mark(trace: Trace) -> Mark:
 class Series:
     """A value per step. Stacks show the part of its mean that lies `above` or `below` zero.
 
-    A `level` holds at the end of its step. Levels, or else prices, get a lower panel of their own.
+    A `level` holds at the end of its step. Levels and prices each get a lower panel of their own.
     """
 
     name: str
@@ -98,6 +98,7 @@ class TimeChart:
     unit: str
     lower_title: str = ""
     lower_unit: str = ""
+    price_unit: str = ""
     starts: pd.DatetimeIndex
     step_minutes: int
     series: Sequence[Series]
@@ -144,6 +145,7 @@ class TimeChart:
             "highestLevel": highest,
             "flow": {"title": plotly_text(self.y_title), "unit": plotly_text(self.unit)},
             "lower": {"title": plotly_text(self.lower_title), "unit": plotly_text(self.lower_unit)},
+            "price": {"title": plotly_text(f"Price ({self.price_unit})"), "unit": plotly_text(self.price_unit)},
             "series": [
                 {
                     "name": plotly_text(each.name),

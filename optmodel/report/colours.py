@@ -14,12 +14,21 @@ COGENERATION = ("#c9605a", "#eba9a0", "#94405c")
 ELECTRIC = ("#e8c531", "#9a8419", "#f3e39a")
 CONVERTERS = ("#b9c2cc", "#c3b5e0", "#8794a3", "#d9cdb8")
 OTHER_SOURCES = ("#8e5fb5", "#45c2c9", "#d56fb0", "#8a9440")
+CHILLERS = ("#5fb8dc", "#1f6f8b", "#a5dbe6", "#7f9fe0")
+SUN_AND_WIND = ("#8fbf4d", "#3fa796", "#c9dd7c")
 BOUGHT = "#4d6a8f"
 SOLD = "#8fc1b5"
 INK = "#1d2733"
 NEUTRAL = "#aab3bd"
 DUMPED = "#a9849f"
 UNMET = "#d0271d"
+CARRIERS = {
+    "fuel": "#8a6f4d",
+    "steam": "#9a5bb0",
+    "hot_water": "#d1553c",
+    "cold_water": "#3a9bd0",
+    "electricity": "#d9ac12",
+}
 SIDES = {"hot": "#c8452f", "cold": BLUES[0]}
 
 
@@ -40,9 +49,14 @@ def plant_colours(details: dict[str, Any]) -> PlantColours:
     fuels = {name: next(greens if fuel["renewable"] else fossils) for name, fuel in details["fuels"].items()}
     boilers = {name: _shades((colour,)) for name, colour in fuels.items()}
     by_flow = {"power_mwh": _shades(COGENERATION), "input_mwh": _shades(CONVERTERS)}
+    chillers, weather = _shades(CHILLERS), _shades(SUN_AND_WIND)
     electric, others = _shades(ELECTRIC), _shades(OTHER_SOURCES)
 
     def shades(unit: dict[str, Any]) -> Iterator[str]:
+        if "cooling_mwh" in unit and "heat_mwh" not in unit:
+            return chillers
+        if "curtailed_mwh" in unit:
+            return weather
         for flow, family in by_flow.items():
             if flow in unit:
                 return family

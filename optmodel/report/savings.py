@@ -10,7 +10,7 @@ from optmodel.report.quantities import Number, amount, decimals_for, rounded_amo
 from optmodel.report.traces import bars, line
 from optmodel.result import Findings
 
-_CAUSE_LABELS = {"co2": "CO₂ price", "electricity": "Electricity, bought less sold", "unmet": "Unmet demand"}
+_CAUSE_LABELS = {"co2": "CO₂ price", "electricity": "Electricity, bought less sold", "unmet": "Unmet demand", "cooling": "Dumping heat", "tariffs": "Tariffs less bonuses", "reserve": "Reserve held", "sales": "Sales to customers",}
 
 
 def cause_label(cause: str) -> str:

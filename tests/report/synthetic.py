@@ -95,13 +95,27 @@ def dispatch_findings(days=365, step_minutes=60, zone=None, start="2017-01-01", 
             "unmet": 0.0,
         },
         "demands": {"town": {"bus": "heat", "load_mwh": demand_mwh, "peak_mw": load_mw.max(), "unmet_mwh": 0.0}},
-        "buses": {"heat": {}},
+        "buses": {"heat": {"carrier": "hot_water"}},
+        "flows": [
+            {"from": source, "to": target, "carrier": carrier, "column": column, "mwh": schedule[column].sum() * step_h}
+            for source, target, carrier, column in (
+                (f"fuels.{wood}", f"units.{wood_boiler}", "fuel", f"{wood_boiler}.fuel_mw"),
+                (f"fuels.{gas}", f"units.{gas_boiler}", "fuel", f"{gas_boiler}.fuel_mw"),
+                (f"units.{wood_boiler}", "buses.heat", "hot_water", f"{wood_boiler}.heat_mw"),
+                (f"units.{gas_boiler}", "buses.heat", "hot_water", f"{gas_boiler}.heat_mw"),
+                ("buses.heat", f"stores.{tank}", "hot_water", f"{tank}.charge_mw"),
+                (f"stores.{tank}", "buses.heat", "hot_water", f"{tank}.discharge_mw"),
+                ("buses.heat", "demands.town", "hot_water", "town.load_mw"),
+            )
+        ],
         "limits_reached": {},
         "fuels": fuels,
         "units": units,
         "stores": {
             tank: {
                 **ON_THE_BUS,
+                "type": "generic",
+                "fuel": None,
                 "makes_heat": False,
                 "capacity_mwh": 30.0,
                 "charged_mwh": charge_mw.sum() * step_h,

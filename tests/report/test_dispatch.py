@@ -13,6 +13,7 @@ from tests.report.synthetic import ON_THE_BUS, dispatch_findings
 
 def test_the_answer_comes_first(findings):
     findings.details["totals"] |= {"cost": 20_000, "demand_mwh": 1000, "unmet_mwh": 200, "dumped_mwh": 5}
+    findings.details["demands"]["town"] |= {"load_mwh": 1000, "unmet_mwh": 200}
     page = dispatch.describe(findings)
     assert page.headline == "The least-cost schedule delivers 800 MWh of heat for 20,000 EUR."
     assert page.lead.startswith("200 MWh of demand (20.0\xa0%) is not met.")
@@ -74,13 +75,16 @@ def test_unmet_and_dumped_heat_are_drawn_where_they_occur(findings):
     findings.details["units"]["cooler"] = ON_THE_BUS | {"makes_heat": False, "dumped_mwh": 96.0}
     findings.tables["schedule"]["cooler.dumped_mw"] = 1.0
     findings.tables["schedule"]["town.unmet_mw"] = 0.0
+    dumping = {"from": "buses.heat", "to": "units.cooler", "column": "cooler.dumped_mw", "mwh": 96.0}
+    findings.details["flows"] += [dumping, {"from": "demands.town", "to": "buses.heat", "column": "town.unmet_mw"}]
     series = {each.name: each for each in dispatch_chart(findings, "heat").series}
     assert series["Dumped"].values.sum() == -96
     assert "Unmet demand" not in series
 
 
 def test_an_idle_plant_without_stores(findings):
-    findings.details |= {"stores": {}, "units": {}, "fuels": {}}
+    findings.details |= {"stores": {}, "units": {}, "fuels": {}, "flows": []}
+    findings.details["demands"]["town"]["load_mwh"] = 0
     findings.details["totals"] = dict.fromkeys(findings.details["totals"], 0) | {"renewable_share": None}
     findings.tables["monthly"]["renewable_share"] = None
     assert "delivers 0\xa0MWh of heat for 0\xa0EUR" in render_html(findings, dispatch.describe(findings))

@@ -7,7 +7,7 @@ from optmodel.report.colours import plant_colours
 from optmodel.report.page import render_html
 from optmodel.report.plant import dispatch, dispatch_tables, electricity
 from optmodel.report.plant.dispatch_charts import dispatch_chart, monthly_charts
-from optmodel.report.plant.site import busy_buses
+from optmodel.report.plant.buses import busy_buses
 from tests.plants import boiler, plant, solved, tank
 
 
@@ -58,7 +58,7 @@ def test_the_page_has_earnings_limits_and_no_false_words(site):
     page = dispatch.describe(site)
     assert "MWh of heat and earns a net" in page.headline
     assert "Renewable share" in [figure.label for figure in page.figures]
-    assert page.sections[1].blocks[0].rows[0][0] == "Without tank, optimised"
+    assert page.sections[2].blocks[0].rows[0][0] == "Without tank, optimised"
     (row,) = dispatch_tables.limit_table(site).rows
     assert list(map(str, row)) == ["Fuel: wood (MWh), at most", "18.0", "18.0", "0.0"]
     assert "Wood share" not in render_html(site, page)

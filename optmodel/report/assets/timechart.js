@@ -11,7 +11,6 @@ const MEANS = [[HOUR, "hourly"], [6 * HOUR, "6-hour"], [DAY, "daily"], [7 * DAY,
 const toStamp = (ms) => new Date(ms).toISOString().slice(0, -1);
 // Plotly leaves out the trailing parts of a time where they are zero.
 const fromStamp = (stamp) => Date.parse(`${stamp.replace(" ", "T")}${"0000-00-00T00:00".slice(stamp.length)}Z`);
-const isLower = (role) => role === "level" || role === "price";
 const floorTo = (ms, length) => A_MONDAY + Math.floor((ms - A_MONDAY) / length) * length;
 
 function decodeFloats(base64) {
@@ -49,12 +48,12 @@ function seriesTrace(spec, { name, colour, role, values }, edges, averaged) {
     const slice = values.subarray(edges[bin], end);
     return clip(slice.reduce((sum, value) => sum + value, 0) / slice.length);
   });
-  const unit = spec[isLower(role) ? "lower" : "flow"].unit;
+  const unit = spec[{ level: "lower", price: "price" }[role] ?? "flow"].unit;
   const trace = { name, x, y: [...y, y.at(-1)], mode: "lines", hovertemplate: `%{y:,.2f} ${unit}` };
   const line = { color: colour, shape: "hv", width: 1.2 };
 
   if (role === "line") return { ...trace, line };
-  if (role === "price") return { ...trace, line, yaxis: "y2" };
+  if (role === "price") return { ...trace, line, yaxis: "y3" };
   if (role !== "level") return { ...trace, stackgroup: role, fillcolor: colour, line: { ...line, width: 0 } };
   const level = { ...trace, line, yaxis: "y2", fill: "tozeroy", fillcolor: `${colour}26` };
   // Unless averaged, a level is a reading at the end of its step.
@@ -62,7 +61,9 @@ function seriesTrace(spec, { name, colour, role, values }, edges, averaged) {
 }
 
 function timeLayout(spec, view, binMs) {
-  const lowerRole = spec.series.map(({ role }) => role).find(isLower);
+  const [hasLevel, hasPrice] = ["level", "price"].map((role) => spec.series.some((each) => each.role === role));
+  const panel = hasLevel && hasPrice ? 0.24 : 0.29;
+  const domain = (below) => [below * panel, (below + 1) * panel - 0.06];
   const layout = {
     // On a touch screen, dragging must go on scrolling the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
@@ -71,16 +72,19 @@ function timeLayout(spec, view, binMs) {
       type: "date",
       range: view.map(toStamp),
       fixedrange: false,
-      anchor: lowerRole ? "y2" : "y",
+      anchor: hasPrice ? "y3" : hasLevel ? "y2" : "y",
       ticks: "outside",
       tickcolor: "#c5ccd4",
       hoverformat: binMs < DAY ? "%a %-d %b %Y, %H:%M" : binMs > DAY ? "From %-d %b %Y" : "%a %-d %b %Y",
     },
-    yaxis: { title: { text: spec.flow.title }, domain: [lowerRole ? 0.29 : 0, 1], rangemode: "tozero" },
+    yaxis: { title: { text: spec.flow.title }, domain: [(hasLevel + hasPrice) * panel, 1], rangemode: "tozero" },
   };
   // One scale at every zoom, or a nearly empty store would look full.
-  const scale = lowerRole === "level" ? { range: [0, 1.05 * spec.highestLevel || 1] } : { rangemode: "tozero" };
-  if (lowerRole) layout.yaxis2 = { title: { text: spec.lower.title }, domain: [0, 0.23], ...scale };
+  const range = [0, 1.05 * spec.highestLevel || 1];
+  if (hasLevel) layout.yaxis2 = { title: { text: spec.lower.title }, domain: domain(Number(hasPrice)), range };
+  // Side by side, the titles of two low panels would run into each other.
+  const text = hasLevel ? spec.price.unit : spec.price.title;
+  if (hasPrice) layout.yaxis3 = { title: { text }, domain: domain(0), rangemode: "tozero" };
   return layout;
 }
 

@@ -9,7 +9,7 @@ from html import escape
 from optmodel.report.charts import LegendEntry
 from optmodel.report.colours import BLUES, GREENS, INK, SIDES, UNMET
 from optmodel.report.hen.grid_layout import LANE_PX, Layout, Row, Track
-from optmodel.report.hen.svg import shortened, tag, text, tooltip
+from optmodel.report.svg import shortened, tag, text, tooltip
 from optmodel.report.page import Drawing
 from optmodel.report.quantities import amount
 

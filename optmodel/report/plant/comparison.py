@@ -10,7 +10,7 @@ from optmodel.report.charts import Chart
 from optmodel.report.colours import BLUES, GREENS, NEUTRAL
 from optmodel.report.page import Block, Cell, Section, Table
 from optmodel.report.plant.dispatch_charts import by_month, month_bars
-from optmodel.report.plant.site import has_only_boilers, share_label
+from optmodel.report.plant.site import has_only_boilers, serves, share_label
 from optmodel.report.quantities import amount, amounts, decimals_for, numbers, share
 from optmodel.report.savings import is_appraised, savings_blocks, yearly_amount
 from optmodel.result import Findings
@@ -79,6 +79,8 @@ def _comparison_table(findings: Findings) -> Table:
         share_label(findings): map(share, cases["renewable_share"]),
         "CO₂ (t)": amounts(cases["co2_t"]),
     }
+    if not serves(findings, "heat"):
+        del columns[share_label(findings)]
     if cases["transitions"].any():
         columns["Starts and stops"] = numbers(cases["transitions"])
     has_upkeep = findings.details["savings"].get("upkeep_per_year")

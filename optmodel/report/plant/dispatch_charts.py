@@ -7,17 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from optmodel.plant.components.bus import kind_of
 from optmodel.report.charts import Chart, Series, TimeChart, Trace, Values, means_between, plotly_text
-from optmodel.report.colours import BOUGHT, GREENS, INK, NEUTRAL, SOLD, plant_colours
-from optmodel.report.plant.site import (
-    demands_on,
-    equipment,
-    has_only_boilers,
-    heat_flows,
-    heat_sources,
-    share_label,
-    total,
-)
+from optmodel.report.colours import BOUGHT, GREENS, INK, NEUTRAL, OTHER_SOURCES, SOLD, plant_colours
+from optmodel.report.plant.buses import bus_flows, curtailed, store_levels
+from optmodel.report.plant.site import NOUNS, carriers, demands_on, has_only_boilers, heat_sources, share_label, total
+from optmodel.report.savings import cause_label
 from optmodel.report.quantities import decimals_for
 from optmodel.report.traces import bars, dots, step_line
 from optmodel.result import Findings
@@ -38,11 +33,14 @@ def monthly_charts(findings: Findings) -> list[Chart]:
         return [month_bars(name, colour, monthly[f"{name}.{quantity}"]) for name, colour in members.items()]
 
     costs = stack(colours.fuels, "fuel_cost") + (trade_bars(monthly) if has_grid else [])
+    for cause, colour in zip(("peak_charges", "tariffs", "reserve", "sales"), OTHER_SOURCES, strict=True):
+        if f"{cause}_cost" in monthly:
+            costs.append(month_bars(cause_label(cause), colour, monthly[f"{cause}_cost"]))
     other_cost = monthly["cost"] - sum(trace["y"] for trace in costs)
     if other_cost.abs().max() > 0.005:
         label = "Starts and other costs" if findings.details["costs"]["starts"] else "Other costs"
         costs.append(month_bars(label, NEUTRAL, other_cost))
-    if any((trace["y"] < 0).any() for trace in costs) and has_grid:
+    if any((trace["y"] < 0).any() for trace in costs):
         costs.append(net_marks("Net cost", monthly["cost"]))
     renewable = month_bars("Renewable part of the heat", GREENS[0], 100 * monthly["renewable_share"].astype(float))
     co2 = month_bars("Fuels and electricity bought" if has_grid else "All fuels", "#7b848e", monthly["co2_t"])
@@ -51,7 +49,7 @@ def monthly_charts(findings: Findings) -> list[Chart]:
         by_month("Heat produced", "MWh", months, stack(sources, "heat_mwh")),
         by_month("Fuel burnt", "MWh", months, stack(colours.fuels, "fuel_mwh")),
         by_month("CO₂ emitted", "t", months, [co2]),
-        by_month(share_label(findings), "%", months, [renewable], top=100),
+        by_month(share_label(findings), "%", months, [renewable] if sources else [], top=100),
         by_month(
             "Boiler starts" if has_only_boilers(findings) else "Starts", "starts", months, stack(sources, "starts")
         ),
@@ -80,27 +78,22 @@ def trade_bars(monthly: pd.DataFrame) -> list[Trace]:
 
 def dispatch_chart(findings: Findings, bus: str) -> TimeChart:
     schedule, step_minutes = findings.tables["schedule"], findings.details["period"]["step_minutes"]
-    load, flows, colours = _load(findings, bus), heat_flows(findings, bus), plant_colours(findings.details).equipment
-    levels = [
-        Series(f"{name} level", colours[name], "level", total(schedule, [name], "level_mwh"))
-        for name, each in equipment(findings).items()
-        if f"{name}.level_mwh" in schedule and bus in (each["bus"], each["from_bus"])
-    ]
-    note = "Drag across the chart to zoom in."
+    flows, levels, noun = bus_flows(findings, bus), store_levels(findings, bus), _noun(findings, bus)
+    load, note = _load(findings, bus), "Drag across the chart to zoom in."
+    if any(flow.role == "below" for flow in flows):
+        note += f" {noun} that is stored, passed on or dumped is drawn below zero."
     if levels:
-        note += " Heat that goes into storage is drawn below zero; means show a store's net flow."
-    if _passed_on_mw(findings, bus).any():
-        note += " Heat that other units take from this bus is drawn below zero."
-    title = "Heat by source, against demand" if demands_on(findings, bus) else "Heat by source, and where it goes"
+        note += " Means show a store's net flow."
+    title = f"{noun} by source, {'against demand' if demands_on(findings, bus) else 'and where it goes'}"
     return TimeChart(
         title=_titled(findings, bus, title),
-        y_title="Heat (MW)",
+        y_title=f"{noun} (MW)",
         unit="MW",
         lower_title="Stored (MWh)",
         lower_unit="MWh",
         starts=pd.DatetimeIndex(schedule["time"]),
         step_minutes=step_minutes,
-        series=[*flows, load, *levels],
+        series=[*flows, load, *curtailed(findings, bus), *levels],
         weeks={
             "Peak week": int(load.values.argmax()),
             "Quietest week": _quietest_step(load.values, step_minutes),
@@ -111,7 +104,8 @@ def dispatch_chart(findings: Findings, bus: str) -> TimeChart:
 
 def load_duration_chart(findings: Findings, bus: str) -> Chart:
     """Demand from its highest step to its lowest, over the mean of what covers it."""
-    step_h, load = findings.details["period"]["step_minutes"] / 60, _load(findings, bus)
+    step_h, flows = findings.details["period"]["step_minutes"] / 60, bus_flows(findings, bus)
+    load = _load(findings, bus)
     order = np.argsort(-load.values, kind="stable")
     edges = np.unique(np.linspace(0, len(order), DURATION_BINS + 1).astype(int))
     ranks = np.unique(np.linspace(0, len(order), DURATION_POINTS + 1).astype(int))
@@ -121,7 +115,7 @@ def load_duration_chart(findings: Findings, bus: str) -> Chart:
         return step_line(hours, heights_mw, colour, width, name=name, hovertemplate="%{y:,.2f} MW")
 
     traces = []
-    for flow in heat_flows(findings, bus):
+    for flow in flows:
         clip = np.maximum if flow.role == "above" else np.minimum
         means_mw = clip(means_between(flow.values[order], edges), 0)
         area = steps(flow.name, flow.colour, edges * step_h, means_mw, width=0)
@@ -130,7 +124,7 @@ def load_duration_chart(findings: Findings, bus: str) -> Chart:
     return Chart(
         title=_titled(findings, bus, "Load-duration curve"),
         x_title="Time with at least this demand (h)",
-        y_title="Heat (MW)",
+        y_title=f"{_noun(findings, bus)} (MW)",
         traces=traces,
         layout={"xaxis": {"range": [0, len(order) * step_h], "tickformat": ",~f", "hoverformat": ",.0f"}},
         note=f"{load.name} sorted from highest to lowest. The colours show what covers it, on average.",
@@ -172,7 +166,7 @@ def by_month(
         yaxis["dtick"] = 1  # There are no half starts.
     return Chart(
         title=title,
-        y_title=f"{unit} per month" if top is None else unit,
+        y_title=f"{unit} per month" if top is None and unit != "MW" else unit,
         traces=[{**trace, **placing} for trace in traces],
         layout={"barmode": "group" if grouped else "relative", "bargap": 0.25, "xaxis": xaxis, "yaxis": yaxis},
         note=note,
@@ -184,16 +178,18 @@ def _titled(findings: Findings, bus: str, title: str) -> str:
     return title if len(findings.details["buses"]) == 1 else f"{bus}: {title[0].lower()}{title[1:]}"
 
 
+def _noun(findings: Findings, bus: str) -> str:
+    return NOUNS[kind_of(carriers(findings)[bus])].capitalize()
+
+
 def _load(findings: Findings, bus: str) -> Series:
     """The demand on a bus. A header without any serves the units that draw on it."""
+    schedule = findings.tables["schedule"]
     if demands := demands_on(findings, bus):
-        return Series("Demand", INK, "line", total(findings.tables["schedule"], demands, "load_mw"))
-    return Series("Heat passed on", INK, "line", _passed_on_mw(findings, bus))
-
-
-def _passed_on_mw(findings: Findings, bus: str) -> Values:
-    takers = [name for name, each in equipment(findings).items() if each["from_bus"] == bus]
-    return total(findings.tables["schedule"], takers, "input_mw")
+        return Series("Demand", INK, "line", total(schedule, demands, "load_mw"))
+    drawn = [flow["column"] for flow in findings.details["flows"] if flow["from"] == f"buses.{bus}"]
+    passed = [column for column in drawn if not column.endswith((".charge_mw", ".dumped_mw", ".loss_mw"))]
+    return Series(f"{_noun(findings, bus)} passed on", INK, "line", schedule[passed].to_numpy(float).sum(axis=1))
 
 
 def _quietest_step(demand_mw: Values, step_minutes: int) -> int:

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from optmodel.report.page import Cell, Table
-from optmodel.report.phrases import spaced
-from optmodel.report.plant.site import delivered_mwh, equipment, has_only_boilers, heat_sources, share_label
+from optmodel.report.plant.site import buses_of, by_months, delivered_mwh, equipment, exchanged_mwh, has_only_boilers, heat_sources, is_link, serves, share_label, total, type_name
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.report.savings import cause_label
 from optmodel.result import Findings
@@ -22,7 +21,7 @@ def source_table(findings: Findings) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            source["fuel"] if only_boilers else _kind(source),
+            source["fuel"] if only_boilers else described(source),
             *_bus_cells(findings, source["bus"]),
             amount(source["max_mw"]),
             Number(source["heat_mwh"], decimals),
@@ -38,33 +37,68 @@ def source_table(findings: Findings) -> Table:
 
 
 def converter_table(findings: Findings) -> Table:
-    converters = {name: each for name, each in equipment(findings).items() if "input_mwh" in each}
-    decimals = decimals_for(max((each["input_mwh"] for each in converters.values()), default=0))
+    converters = {name: each for name, each in equipment(findings).items() if _passes_heat(findings, each)}
+    decimals = decimals_for(max(map(_input_mwh, converters.values()), default=0))
     rows: list[list[Cell]] = [
         [
             name,
-            _kind(each),
+            described(each),
             each["from_bus"],
-            each["bus"] if each.get("heat_mwh") or not each["input_mwh"] else "–",
-            *(Number(each.get(flow), decimals) for flow in ("input_mwh", "heat_mwh", "power_mwh")),
+            each["bus"] if each.get("heat_mwh", 1) or not _input_mwh(each) else "–",
+            Number(_input_mwh(each), decimals),
+            *(Number(each.get(flow), decimals) for flow in ("heat_mwh", "power_mwh")),
         ]
         for name, each in converters.items()
     ]
-    header = ["Unit", "Type", "From", "To", "Heat in (MWh)", "Heat out (MWh)", "Electricity (MWh)"]
+    header = ["Unit", "Type", "From", "To", "Heat in (MWh)", "Heat out (MWh)", "Electricity made (MWh)"]
     return Table("Heat passed on", header, rows)
+
+
+def _input_mwh(unit: dict[str, Any]) -> float:
+    return unit.get("input_mwh", unit.get("source_mwh", 0))
+
+
+def _passes_heat(findings: Findings, unit: dict[str, Any]) -> bool:
+    draws = "input_mwh" in unit or "source_mwh" in unit
+    return draws and unit["from_bus"] in buses_of(findings, "heat") and not is_link(unit)
+
+
+def link_table(findings: Findings) -> Table:
+    """Of pipes, cables, valves and condensers."""
+    links = {name: unit for name, unit in findings.details["units"].items() if is_link(unit)}
+    decimals = decimals_for(max((max(u["input_mwh"], u.get("back_input_mwh", 0)) for u in links.values()), default=0))
+    has_way_back, rows = any("back_input_mwh" in unit for unit in links.values()), list[list[Cell]]()
+    for name, unit in links.items():
+        signs = ((f["to"] == f"units.{name}") - (f["from"] == f"units.{name}") for f in findings.details["flows"])
+        lost_mwh = sum(sign * flow["mwh"] for sign, flow in zip(signs, findings.details["flows"], strict=True))
+        sums_mwh = [unit["input_mwh"], *[unit.get("back_input_mwh")] * has_way_back, lost_mwh]
+        rows.append([name, type_name(unit), unit["from_bus"], unit["bus"], *(Number(x, decimals) for x in sums_mwh)])
+    header = ["Link", "Type", "From", "To", "Sent (MWh)", *["Sent back (MWh)"] * has_way_back, "Lost (MWh)"]
+    return Table("Pipes and other links", header, rows)
+
+
+def curtailment_table(findings: Findings) -> Table:
+    rows: list[list[Cell]] = []
+    for name, unit in findings.details["units"].items():
+        if (lost_mwh := unit.get("curtailed_mwh")) is not None:
+            used_mwh = sum(flow["mwh"] for flow in findings.details["flows"] if flow["from"] == f"units.{name}")
+            sums = (Number(mwh, decimals_for(used_mwh + lost_mwh)) for mwh in (used_mwh, lost_mwh))
+            rows.append([name, type_name(unit), amount(unit["max_mw"]), *sums, share(lost_mwh, used_mwh + lost_mwh)])
+    header = ["Unit", "Type", "Size (MW)", "Used (MWh)", "Curtailed (MWh)", "Share curtailed"]
+    return Table("Sun, wind and other sources", header, rows)
 
 
 def cost_table(findings: Findings) -> Table:
     """Earnings are negative, and have no share: shares are of what is spent."""
-    total, causes = findings.details["totals"]["cost"], list(_costs(findings.details))
+    net, causes = findings.details["totals"]["cost"], list(_costs(findings.details))
     spent = sum(cost for _, cost in causes if cost > 0)
-    decimals = decimals_for(max(spent, spent - total))
+    decimals = decimals_for(max(spent, spent - net))
     earns = any(cost < 0 for _, cost in causes)
     return Table(
         "Cost",
         ["Cause", f"Cost ({findings.currency})", "Share of spending" if earns else "Share"],
         [[label, Number(cost, decimals), share(cost if cost > 0 else None, spent)] for label, cost in causes if cost],
-        total=["Net cost" if earns else "Total", Number(total, decimals), ""],
+        total=["Net cost" if earns else "Total", Number(net, decimals), ""],
     )
 
 
@@ -81,11 +115,12 @@ def _costs(details: dict[str, Any]) -> Iterator[tuple[str, float]]:
 
 def balance_table(findings: Findings) -> Table:
     """From the heat produced to the heat delivered."""
-    totals, stores = findings.details["totals"], findings.details["stores"].values()
+    totals, buses = findings.details["totals"], buses_of(findings, "heat")
+    stores = [store for store in findings.details["stores"].values() if store["bus"] in buses]
     lost_mwh = sum(store["lost_mwh"] for store in stores)
     drawn_mwh = sum(store["discharged_mwh"] - store["charged_mwh"] for store in stores) + lost_mwh
     changes_mwh = [
-        *(change for name, each in equipment(findings).items() for change in _conversions_mwh(name, each)),
+        *(change for name in findings.details["units"] for change in _conversions_mwh(findings, name)),
         ("Lost from storage", -lost_mwh),
         ("Taken from the initial storage" if drawn_mwh > 0 else "Added to storage by the end", drawn_mwh),
         ("Dumped", -totals["dumped_mwh"]),
@@ -93,13 +128,16 @@ def balance_table(findings: Findings) -> Table:
     decimals = decimals_for(totals["heat_mwh"])
     rows: list[list[Cell]] = [["Produced", Number(totals["heat_mwh"], decimals)]]
     rows += [[label, Number(mwh, decimals)] for label, mwh in changes_mwh if round(mwh, decimals)]
+    rows = rows if serves(findings, "heat") or totals["heat_mwh"] else []
     return Table("Heat balance", ["Heat", "MWh"], rows, ["Delivered", Number(delivered_mwh(findings), decimals)])
 
 
-def _conversions_mwh(name: str, unit: dict[str, Any]) -> Iterator[tuple[str, float]]:
+def _conversions_mwh(findings: Findings, name: str) -> Iterator[tuple[str, float]]:
     """What a unit adds to the heat of all buses together, besides what it produces or dumps."""
-    taken_mwh, power_mwh = unit.get("input_mwh", 0), unit.get("power_mwh", 0)
-    passed_mwh = 0 if unit["makes_heat"] else unit.get("heat_mwh", 0)
+    unit = findings.details["units"][name]
+    if unit["makes_heat"] or "dumped_mwh" in unit:
+        return
+    (passed_mwh, taken_mwh), power_mwh = exchanged_mwh(findings, f"units.{name}", "heat"), unit.get("power_mwh", 0)
     gained_mwh = passed_mwh - taken_mwh
     if taken_mwh and power_mwh:
         yield f"Turned into electricity by {name}", -power_mwh
@@ -110,8 +148,6 @@ def _conversions_mwh(name: str, unit: dict[str, Any]) -> Iterator[tuple[str, flo
         yield f"Lost in {name}", gained_mwh
     else:
         yield f"Cooled away after {name}" if power_mwh else f"Taken by {name}", gained_mwh
-    yield f"Used by {name}", unit.get("unmet_mwh", 0) - unit.get("load_mwh", 0)
-    yield f"Net flow from {name}", unit.get("discharge_mwh", 0) - unit.get("charge_mwh", 0)
 
 
 def limit_table(findings: Findings) -> Table:
@@ -131,7 +167,7 @@ def limit_table(findings: Findings) -> Table:
 
 
 def fuel_table(findings: Findings) -> Table:
-    titles = {"fuel_mwh": "Burnt (MWh)", "mass_t": "Tonnes", "loose_m3": "Loose m³", "co2_t": "CO₂ (t)"}
+    titles = {"fuel_mwh": "Burnt (MWh)", "peak_mw": "Peak (MW)", "mass_t": "Tonnes", "loose_m3": "Loose m³", "co2_t": "CO₂ (t)"}
     return _table_of(findings, "fuels", "Fuel", titles)
 
 
@@ -162,20 +198,31 @@ def period_table(findings: Findings) -> Table:
         decimals = decimals_for(values.abs().max()) if decimals is None else decimals
         return [Number(value, decimals) for value in (*values, values.sum())]
 
-    heat = column(*(f"{name}.heat_mwh" for name in sources))
-    renewable = column(*(f"{name}.heat_mwh" for name, source in sources.items() if source["renewable"]))
+    def made_mwh(names: list[str]) -> list[float]:
+        """Without the heat that they take from other buses, which was made there."""
+        step_h = findings.details["period"]["step_minutes"] / 60
+        taken_mwh = by_months(findings, total(findings.tables["schedule"], names, "source_mw")).sum() * step_h
+        made = (monthly[[f"{name}.heat_mwh" for name in names]].sum(axis="columns") - taken_mwh.to_numpy()).groupby(periods).sum()
+        return [*made, made.sum()]
+
+    heat, renewable = made_mwh(list(sources)), made_mwh([name for name, each in sources.items() if each["renewable"]])
+    has_cooling = "cooling_demand_mwh" in monthly
     label = "Year" if by_year else "Month"
     columns: dict[str, list[Any]] = {
         label: [*sums.index, "Total"],
-        "Demand (MWh)": column("demand_mwh"),
+        "Heat demand (MWh)" if has_cooling else "Demand (MWh)": column("demand_mwh"),
+        **({"Cooling demand (MWh)": column("cooling_demand_mwh")} if has_cooling else {}),
         f"Cost ({findings.currency})": column("cost"),
         "Fuel (MWh)": column(*(f"{name}.fuel_mwh" for name in findings.details["fuels"])),
         "CO₂ (t)": column("co2_t"),
-        share_label(findings): [share(part.value, all_.value or 0) for part, all_ in zip(renewable, heat, strict=True)],
-        "Starts": column(*(f"{name}.starts" for name in sources), decimals=0),
+        share_label(findings): [share(part, all_) for part, all_ in zip(renewable, heat, strict=True)],
+        "Starts for heat" if has_cooling else "Starts": column(*(f"{name}.starts" for name in sources), decimals=0),
     }
-    *rows, total = zip(*columns.values(), strict=True)
-    return Table(f"Figures by {label.lower()}", list(columns), rows, total if len(rows) > 1 else ())
+    if not sources and not serves(findings, "heat"):
+        of_heat = ("Heat demand (MWh)", "Demand (MWh)", share_label(findings), "Starts", "Starts for heat")
+        columns = {title: cells for title, cells in columns.items() if title not in of_heat}
+    *rows, whole = zip(*columns.values(), strict=True)
+    return Table(f"Figures by {label.lower()}", list(columns), rows, whole if len(rows) > 1 else ())
 
 
 def _table_of(findings: Findings, group: str, noun: str, titles: dict[str, str]) -> Table:
@@ -197,6 +244,6 @@ def _bus_cells(findings: Findings, text: str | None) -> list[str]:
     return [text] if text and len(buses) > 1 else []
 
 
-def _kind(unit: dict[str, Any]) -> str:
-    kind = "CHP" if unit["type"] == "chp" else spaced(unit["type"])
+def described(unit: dict[str, Any]) -> str:
+    kind = type_name(unit)
     return f"{kind}, {unit['fuel']}" if unit["fuel"] else kind

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import pandas as pd
 
-from optmodel.plant.components.bus import ELECTRICITY
-from optmodel.plant.components.grid import GRID
 from optmodel.report.charts import Chart, Series, TimeChart
-from optmodel.report.colours import BOUGHT, COGENERATION, ELECTRIC, GREENS, INK, SOLD, UNMET, plant_colours
+from optmodel.report.colours import BOUGHT, COGENERATION, ELECTRIC, GREENS, INK, SOLD
 from optmodel.report.page import Cell, Section, Table
 from optmodel.report.plant.dispatch_charts import by_month, month_bars, net_marks, trade_bars
-from optmodel.report.plant.site import NEGLIGIBLE_MWH, demands_on, equipment, is_noticeable, total
+from optmodel.report.plant.buses import bus_flows, busy_buses, curtailed, store_levels
+from optmodel.report.plant.site import NEGLIGIBLE_MWH, buses_of, demands_of, demands_on, exchanged_mwh, is_link, is_noticeable, meters, total
 from optmodel.report.quantities import Number, amount, decimals_for
 from optmodel.result import Findings
 from optmodel.wording import listed
 
 
 def electricity_section(findings: Findings) -> Section:
-    if "electricity" not in findings.details:
+    buses = busy_buses(findings, "power")
+    if "electricity" not in findings.details and not buses:
         return Section("Electricity", [])
-    tables = [balance_table(findings), _trade_table(findings)]
-    return Section("Electricity", [*tables, *_monthly_charts(findings), time_chart(findings)])
+    trade = [_trade_table(findings), *_monthly_charts(findings)] if meters(findings) else []
+    return Section("Electricity", [balance_table(findings), *trade, *(time_chart(findings, bus) for bus in buses)])
 
 
 def electricity_sentence(findings: Findings) -> str:
@@ -32,26 +32,29 @@ def electricity_sentence(findings: Findings) -> str:
         for verb, energy, money in (("sells", "sold_mwh", "sales"), ("buys", "bought_mwh", "purchases"))
         if sums[energy] > NEGLIGIBLE_MWH
     ]
-    sentences = [f"On the electricity grid, the plant {listed(trades)}."] if trades else []
-    unmet_mwh = sum(demand["unmet_mwh"] for demand in demands_on(findings, ELECTRICITY).values())
-    if unmet_mwh > NEGLIGIBLE_MWH:
-        sentences.append(f"{amount(unmet_mwh)} MWh of the demand for electricity is not met.")
-    return " ".join(sentences)
+    return f"On the electricity grid, the plant {listed(trades)}." if trades else ""
 
 
 def balance_table(findings: Findings) -> Table:
-    sums, members = findings.details["electricity"], equipment(findings)
-    flows_mwh = [(f"Made by {name}", each["power_mwh"]) for name, each in members.items() if "power_mwh" in each]
-    flows_mwh += [
-        (f"Used by {name}", -each["electricity_mwh"]) for name, each in members.items() if "electricity_mwh" in each
-    ]
-    flows_mwh += [
-        (f"Delivered to {name}", demand["unmet_mwh"] - demand["load_mwh"])
-        for name, demand in demands_on(findings, ELECTRICITY).items()
-    ]
-    decimals = decimals_for(max(sums["power_mwh"], sums["electricity_mwh"]))
+    """Of all electricity buses together."""
+    ends, flows_mwh = {end for f in findings.details["flows"] if f["carrier"] == "electricity" for end in (f["from"], f["to"])}, []
+    for group in ("units", "stores", "demands"):
+        for name, part in findings.details[group].items():
+            if f"{group}.{name}" not in ends:
+                continue
+            given_mwh, taken_mwh = exchanged_mwh(findings, f"{group}.{name}", "power")
+            if group == "demands":
+                label = "Delivered to"
+            elif group == "stores":
+                label = "Taken from" if given_mwh > taken_mwh else "Lost or kept in"
+            else:
+                is_made = "power_mwh" in part and given_mwh >= taken_mwh
+                label = "Lost in" if is_link(part) else "Made by" if is_made else "Used by"
+            flows_mwh.append((f"{label} {name}", given_mwh - taken_mwh))
+    flows_mwh.sort(key=lambda each: not each[0].startswith("Made"))
+    decimals = decimals_for(max((abs(mwh) for _, mwh in flows_mwh), default=0))
     rows: list[list[Cell]] = [[label, Number(mwh, decimals)] for label, mwh in flows_mwh]
-    surplus = Number(sums["sold_mwh"] - sums["bought_mwh"], decimals)
+    surplus = Number(sum(each["sold_mwh"] - each["bought_mwh"] for each in meters(findings).values()), decimals)
     return Table("Made and used", ["Electricity", "MWh"], rows, ["Sold less bought", surplus])
 
 
@@ -59,14 +62,17 @@ def _trade_table(findings: Findings) -> Table:
     sums, currency = findings.details["electricity"], findings.currency
     decimals = decimals_for(max(sums["sold_mwh"], sums["bought_mwh"]))
     money_decimals = decimals_for(max(abs(sums["sales"]), abs(sums["purchases"])))
+    several = len(meters(findings)) > 1
     rows: list[list[Cell]] = [
         [
-            label,
-            Number(sums[energy], decimals),
-            Number(sums[money] / sums[energy] if sums[energy] > NEGLIGIBLE_MWH else None, 2),
-            Number(sums[money], money_decimals),
+            f"{name}: {label.lower()}" if several else label,
+            Number(meter[energy], decimals),
+            Number(meter[money] / meter[energy] if meter[energy] > NEGLIGIBLE_MWH else None, 2),
+            Number(meter[money], money_decimals),
         ]
+        for name, meter in meters(findings).items()
         for label, energy, money in (("Sold", "sold_mwh", "sales"), ("Bought, with fees", "bought_mwh", "purchases"))
+        if meter[energy] > NEGLIGIBLE_MWH or not several
     ]
     income = Number(sums["sales"] - sums["purchases"], money_decimals)
     return Table("Bought and sold", ["Grid", "MWh", f"{currency}/MWh", currency], rows, ["Net income", "", "", income])
@@ -92,39 +98,32 @@ def _monthly_charts(findings: Findings) -> list[Chart]:
     ]
 
 
-def time_chart(findings: Findings) -> TimeChart:
-    schedule, colours = findings.tables["schedule"], plant_colours(findings.details).equipment
-    demands = demands_on(findings, ELECTRICITY)
-    bought_mw, sold_mw = total(schedule, [GRID], "bought_mw"), total(schedule, [GRID], "sold_mw")
-    series = [
-        *(Series(name, colour, "above", total(schedule, [name], "power_mw")) for name, colour in colours.items()),
-        Series("Bought", BOUGHT, "above", bought_mw),
-        Series("Unmet demand", UNMET, "above", total(schedule, demands, "unmet_mw")),
-        *(
-            Series(f"To {name}", colour, "below", -total(schedule, [name], "electricity_mw"))
-            for name, colour in colours.items()
-        ),
-        Series("Sold", SOLD, "below", -sold_mw),
-        Series("Demand", INK, "line", total(schedule, demands, "load_mw")),
+def time_chart(findings: Findings, bus: str = "electricity") -> TimeChart:
+    schedule, unit = findings.tables["schedule"], f"{findings.currency}/MWh"
+    metered = [name for name, meter in meters(findings).items() if meter["bus"] == bus]
+    demand = Series("Demand", INK, "line", total(schedule, demands_on(findings, bus), "load_mw"))
+    flows = list(filter(is_noticeable, [*bus_flows(findings, bus), demand])) or [demand]
+    prices = [
+        Series("Buy price, with fees", BOUGHT, "price", total(schedule, metered, "buy_price_per_mwh")),
+        Series("Sell price", GREENS[0], "price", total(schedule, metered, "sell_price_per_mwh")),
     ]
-    trades_mw = {"Most sold": sold_mw, "Most bought": bought_mw}
+    varying, note = [], "What is made or bought is drawn above zero; what is used, stored or sold, below."
+    for price in prices:
+        if price.values.min() < price.values.max():
+            varying.append(price)
+        elif price.values[0]:
+            note += f" {price.name}: {Number(price.values[0], 2)} {unit} throughout."
+    trades_mw = {f"Most {way}": total(schedule, metered, f"{way}_mw") for way in ("sold", "bought")}
     return TimeChart(
-        title="Electricity over time",
+        title="Electricity over time" if len(buses_of(findings, "power")) == 1 else f"{bus}: power over time",
         y_title="Electricity (MW)",
         unit="MW",
-        lower_title=f"Price ({findings.currency}/MWh)",
-        lower_unit=f"{findings.currency}/MWh",
+        lower_title="Stored (MWh)",
+        lower_unit="MWh",
+        price_unit=unit,
         starts=pd.DatetimeIndex(schedule["time"]),
         step_minutes=findings.details["period"]["step_minutes"],
-        series=[*(list(filter(is_noticeable, series)) or series[-1:]), *_varying_prices(schedule)],
+        series=[*flows, *curtailed(findings, bus), *store_levels(findings, bus), *varying],
         weeks={label: int(trade_mw.argmax()) for label, trade_mw in trades_mw.items() if trade_mw.any()},
-        note="What is made or bought is drawn above zero; what units use or the grid takes, below.",
+        note=note,
     )
-
-
-def _varying_prices(schedule: pd.DataFrame) -> list[Series]:
-    prices = [
-        Series("Buy price, with fees", BOUGHT, "price", total(schedule, [GRID], "buy_price_per_mwh")),
-        Series("Sell price", GREENS[0], "price", total(schedule, [GRID], "sell_price_per_mwh")),
-    ]
-    return [price for price in prices if price.values.min() < price.values.max()]

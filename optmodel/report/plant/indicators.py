@@ -37,7 +37,7 @@ def _table(findings: Findings) -> Table:
     rows: list[list[Cell]] = [["Size", *(f"{amount(each['size'])} {each['size_unit']}" for each in stores.values())]]
     for label, key, shown in (
         ("Most dried fuel in stock (m³)", "peak_stock_m3", amount),
-        ("Heat given (MWh)", "discharged_mwh", amount),
+        ("Energy given (MWh)", "discharged_mwh", amount),
         ("Operating time (h)", "operating_h", Number),
         ("Fastest charge (MW)", "peak_charge_mw", amount),
         ("Fastest discharge (MW)", "peak_discharge_mw", amount),

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from optmodel.plant.accounts import share_name
+from optmodel.plant.components.bus import ELECTRICITY, kind_of
 from optmodel.report.charts import Series, Values
-from optmodel.report.colours import DUMPED, UNMET, paler, plant_colours
+from optmodel.report.phrases import spaced
 from optmodel.result import Findings
 
+if TYPE_CHECKING:
+    from pandas.api.typing import SeriesGroupBy
+
+NOUNS = {"heat": "heat", "cooling": "cooling", "power": "electricity"}
+"""By the kind of bus."""
 NEGLIGIBLE_MW = 1e-6
 NEGLIGIBLE_MWH = 1e-4
 
@@ -42,53 +48,57 @@ def share_label(findings: Findings) -> str:
     return share_name(source["fuel"] for source in heat_sources(findings).values() if source["renewable"]).capitalize()
 
 
-def delivered_mwh(findings: Findings) -> float:
-    totals = findings.details["totals"]
-    return totals["demand_mwh"] - totals["unmet_mwh"]
+def meters(findings: Findings) -> Members:
+    return findings.details.get("electricity", {}).get("meters", {})
 
 
-def busy_buses(findings: Findings) -> list[str]:
-    """The heat buses on which anything flows, or else the first."""
-    buses = list(findings.details["buses"])
-    if len(buses) == 1:
-        return buses
-    return [bus for bus in buses if any(is_noticeable(flow) for flow in heat_flows(findings, bus))] or buses[:1]
+def carriers(findings: Findings) -> dict[str, str]:
+    """Of every bus, with those that the meters bring."""
+    declared = {name: bus["carrier"] for name, bus in findings.details["buses"].items()}
+    return declared | {meter["bus"]: ELECTRICITY for meter in meters(findings).values()}
 
 
-def heat_flows(findings: Findings, bus: str) -> list[Series]:
-    """What feeds a bus (positive) and what draws on it besides demand (negative), with the base load first."""
-    schedule, members = findings.tables["schedule"], equipment(findings)
-    colours = plant_colours(findings.details).equipment
-    on_bus = [name for name, each in members.items() if each["bus"] == bus]
+def buses_of(findings: Findings, kind: str) -> list[str]:
+    return [bus for bus, carrier in carriers(findings).items() if kind_of(carrier) == kind]
 
-    def flow_mw(name: str, side: str, *quantities: str) -> Values:
-        names = [name] if members[name][side] == bus else []
-        return np.sum([total(schedule, names, quantity) for quantity in quantities], axis=0)
 
-    # An idle source keeps its place in the legend. A condensing turbine, which can feed nothing, has none.
-    feeders = [name for name in on_bus if members[name]["makes_heat"] or members[name].get("heat_mwh")]
-    feeders.sort(key=lambda name: (not members[name].get("renewable"), -members[name]["heat_mwh"]))
-    flows = [Series(name, colours[name], "above", total(schedule, [name], "heat_mw")) for name in feeders]
-    for name, each in members.items():
-        net_mw = flow_mw(name, "bus", "discharge_mw") - flow_mw(name, "from_bus", "charge_mw")
-        if f"{name}.discharge_mw" in schedule and each["bus"] == bus:
-            flows.append(Series(f"{name} discharging", colours[name], "above", net_mw))
-        if f"{name}.charge_mw" in schedule and each["from_bus"] == bus:
-            flows.append(Series(f"{name} charging", paler(colours[name], 0.5), "below", net_mw))
-    occasional = [
-        Series(
-            f"To {name}",
-            colours[name],
-            "below",
-            -flow_mw(name, "from_bus", "input_mw") - flow_mw(name, "bus", "load_mw"),
-        )
-        for name in members
-    ]
-    occasional += [
-        Series("Unmet demand", UNMET, "above", total(schedule, [*demands_on(findings, bus), *on_bus], "unmet_mw")),
-        Series("Dumped", DUMPED, "below", -total(schedule, on_bus, "dumped_mw")),
-    ]
-    return flows + list(filter(is_noticeable, occasional))
+def demands_of(findings: Findings, kind: str) -> Members:
+    return {name: each for bus in buses_of(findings, kind) for name, each in demands_on(findings, bus).items()}
+
+
+def serves(findings: Findings, kind: str) -> bool:
+    return bool(demands_of(findings, kind))
+
+
+def delivered_mwh(findings: Findings, kind: str = "heat") -> float:
+    return sum(demand["load_mwh"] - demand["unmet_mwh"] for demand in demands_of(findings, kind).values())
+
+
+def shares_cost(findings: Findings) -> bool:
+    """Whether heat and cooling come from one bill, so that neither has a cost per MWh."""
+    return serves(findings, "heat") and any(each["load_mwh"] for each in demands_of(findings, "cooling").values())
+
+
+def exchanged_mwh(findings: Findings, node: str, kind: str) -> tuple[float, float]:
+    """What a node of the summary's `flows` gives to the buses of a kind, and what it takes from them."""
+    flows = [f for f in findings.details["flows"] if f["carrier"] != "fuel" and kind_of(f["carrier"]) == kind]
+    return sum(f["mwh"] for f in flows if f["from"] == node), sum(f["mwh"] for f in flows if f["to"] == node)
+
+
+def is_link(unit: dict[str, Any]) -> bool:
+    """Whether it does nothing but carry energy from one bus to another."""
+    is_converter = unit["fuel"] or "power_mwh" in unit or "electricity_mwh" in unit
+    return "input_mwh" in unit and unit["bus"] != unit["from_bus"] and not is_converter
+
+
+def type_name(part: dict[str, Any]) -> str:
+    return part["type"].upper() if part["type"] in ("chp", "pv") else spaced(part["type"])
+
+
+def by_months(findings: Findings, values: Values) -> SeriesGroupBy[float, Any]:
+    """The steps' values, grouped as the rows of the monthly table are."""
+    starts = pd.DatetimeIndex(findings.tables["schedule"]["time"])
+    return pd.Series(values).groupby(np.asarray(starts.year * 100 + starts.month))
 
 
 def is_noticeable(flow: Series) -> bool:

@@ -31,7 +31,7 @@ def describe(findings: Findings) -> Page:
     of_one_future = [
         *([] if is_least_cost(findings) else [savings_section(findings)]),
         sensitivity_section(findings),
-        dispatch.schedule_section(findings),
+        *dispatch.picture_sections(findings),
         *dispatch.operation_sections(findings),
     ]
     if uncertainty := findings.details.get("uncertainty"):
@@ -100,7 +100,7 @@ def _figures(findings: Findings) -> list[KeyFigure]:
         investment,
         KeyFigure("Annual cost", money(findings, details["annual_cost"]), f"{currency}/year", study_terms(findings)),
         *dispatch.levelised_figures(findings),
-        KeyFigure(share_label(findings), share(details["totals"]["renewable_share"]), note="of the heat produced"),
+        *dispatch.product_figures(findings),
     ]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from optmodel.report.charts import Chart, plotly_text
 from optmodel.report.colours import BLUES, NEUTRAL
 from optmodel.report.page import Block, Cell, KeyFigure, Section, Table
-from optmodel.report.plant.site import share_label
+from optmodel.report.plant.site import serves, share_label, shares_cost
 from optmodel.report.plant.sizing_terms import built, is_least_cost, money, money_unit, study_terms, unit_of
 from optmodel.report.quantities import Number, amount, amounts, decimals_for, numbers, share
 from optmodel.report.savings import payback
@@ -84,7 +84,7 @@ def scenarios_section(findings: Findings) -> Section:
     }
     if built(findings) and not is_least_cost(findings):
         columns["Payback (years)"] = map(payback, table["payback_years"])
-    columns[f"LCOH ({findings.currency}/MWh)"] = numbers(table["lcoh_per_mwh"], 2)
+    columns |= _lcoh_column(findings, table["lcoh_per_mwh"])
     columns[f"Regret ({unit})"] = numbers(table["regret"], decimals)
     own = {name: table[f"{name}.best_size"] for name in findings.details["sizes"]}
     if is_few := len(own) <= _MOST_SIZES_BESIDE:
@@ -149,7 +149,7 @@ def sensitivity_section(findings: Findings) -> Section:
     columns: dict[str, Iterable[Cell]] = {"Future": ["As planned", *labels]}
     if is_least_cost(findings):
         columns[f"Annual cost ({currency}/year)"] = amounts(column("annual_cost", details["annual_cost"]))
-        columns[f"LCOH ({currency}/MWh)"] = numbers(column("lcoh_per_mwh", details["lcoh_per_mwh"]), 2)
+        columns |= _lcoh_column(findings, column("lcoh_per_mwh", details["lcoh_per_mwh"]))
     else:
         savings = details["savings"]
         npvs, decimals = column("npv", savings["npv"]), decimals_for(savings["npv"])
@@ -169,3 +169,8 @@ def sensitivity_section(findings: Findings) -> Section:
             "A dash for the share too: none meets it with the investment."
         )
     return Section("If things change", blocks)
+
+
+def _lcoh_column(findings: Findings, values: Iterable[float | None]) -> dict[str, list[Cell]]:
+    cells: list[Cell] = ["shared" if shares_cost(findings) else each for each in numbers(values, 2)]
+    return {f"LCOH ({findings.currency}/MWh)": cells} if serves(findings, "heat") else {}
