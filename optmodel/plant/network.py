@@ -12,6 +12,9 @@ from optmodel.plant.components.own import Unit
 from optmodel.plant.instance import Plant
 from optmodel.wording import listed
 
+_BY_THE_WAY = (".loss_mw", ".back_input_mw", ".back_output_mw")
+"""The flows of a pipe that need no warning of their own."""
+
 
 class Flow(NamedTuple):
     """Its ends are dotted keys, such as "units.engine" and "buses.heat". The grid is "grid"."""
@@ -91,17 +94,15 @@ def loose_ends(plant: Plant) -> Iterator[str]:
         if on(meter.electricity_bus) == {place := plant.place_of(name)}:
             cure = f'Give a unit meter = "{meter.electricity_bus}", or remove it.'
             yield f"{place} is not connected: nothing behind it makes or uses electricity. {cure}"
-    for flow in flows:
+    for flow in (flow for flow in flows if not flow.column.endswith(_BY_THE_WAY)):
         source, target = _name(flow.source), _name(flow.target)
-        if flow.source.startswith("buses.") and not {flow.source, flow.target} & supplied:
-            verb = {"demands": "reach", "stores": "charge", "units": "feed"}.get(flow.target.partition(".")[0])
-            if verb and not flow.column.endswith((".loss_mw", ".back_input_mw")):
-                cure = "Add a unit or a pipe that feeds that bus."
-                yield f'{flow.target} is not connected: nothing can {verb} it on the bus "{source}". {cure}'
+        verb = {"demands": "reach", "stores": "charge", "units": "feed"}.get(flow.target.partition(".")[0])
+        if verb and not {flow.source, flow.target} & supplied:
+            cure = "Add a unit or a pipe that feeds that bus."
+            yield f'{flow.target} is not connected: nothing can {verb} it on the bus "{source}". {cure}'
         elif flow.source.startswith("units.") and flow.target not in drained:
-            if not flow.column.endswith(".back_output_mw"):
-                cure = "Add a demand, a pipe or a cooler there."
-                yield f'{flow.source} is not connected: what it gives to the bus "{target}" can go nowhere. {cure}'
+            cure = "Add a demand, a pipe or a cooler there."
+            yield f'{flow.source} is not connected: what it gives to the bus "{target}" can go nowhere. {cure}'
 
 
 def _name(node: str) -> str:

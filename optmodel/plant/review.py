@@ -10,8 +10,8 @@ import numpy as np
 from optmodel.errors import InputError
 from optmodel.plant.components.boiler import Boiler
 from optmodel.plant.components.component import Connected
-from optmodel.plant.components.producer import Producer
 from optmodel.plant.components.pipe import Pipe
+from optmodel.plant.components.producer import Producer
 from optmodel.plant.instance import Plant
 from optmodel.plant.network import bus_readings, link_readings, loose_ends
 from optmodel.plant.varying import series_uses

@@ -15,6 +15,7 @@ Hop = tuple[Hashable, Hashable]
 
 _SWEEPS = 12
 _MARGIN_PX = 6.0
+_PAGE_PX = 1060.0
 
 
 class Box(NamedTuple):
@@ -68,13 +69,15 @@ def place(boxes: Mapping[str, Box], edges: Sequence[Edge], gap_px: Point, spread
     top = {node: middle[node] - box.height / 2 - highest + _MARGIN_PX for node, box in sizes.items()}
 
     left, right, x = {}, {}, _MARGIN_PX
-    for column in columns:
-        width = max((max(sizes[node].width, sizes[node].label_width) for node in column), default=0)
+    widths = [max((max(sizes[node].width, sizes[node].label_width) for node in each), default=0) for each in columns]
+    # Many layers have steep edges, which read better with the room that the page has left.
+    between_px = max(gap_px[0], min(9.0 * len(columns), (_PAGE_PX - sum(widths)) / len(columns)))
+    for column, width in zip(columns, widths, strict=True):
         widest = max((sizes[node].width for node in column), default=0)
         for node in column:
             half = (sizes[node].width or widest) / 2
             left[node], right[node] = x + width / 2 - half, x + width / 2 + half
-        x += width + gap_px[0]
+        x += width + between_px
 
     def ports(side: int) -> dict[Hop, float]:
         heights, at = {}, defaultdict(list)
@@ -93,7 +96,7 @@ def place(boxes: Mapping[str, Box], edges: Sequence[Edge], gap_px: Point, spread
         for chain in chains
     ]
     height = max((top[node] + box.height for node, box in sizes.items()), default=0) + _MARGIN_PX
-    return Placement({node: (left[node], top[node]) for node in boxes}, routes, x - gap_px[0] + _MARGIN_PX, height)
+    return Placement({node: (left[node], top[node]) for node in boxes}, routes, x - between_px + _MARGIN_PX, height)
 
 
 def curve(route: Sequence[Point]) -> str:
@@ -130,7 +133,9 @@ def _middles(
 
     def settle(column: list[Hashable], *sides: Mapping[Hashable, list[Hashable]], reorder: bool) -> None:
         near = {node: [each for side in sides for each in side[node]] for node in column}
-        wish = {node: fmean(middle[each] for each in near[node] or before[node] + after[node] or [node]) for node in column}
+        wish = {
+            node: fmean(middle[each] for each in near[node] or before[node] + after[node] or [node]) for node in column
+        }
         if reorder:
             column.sort(key=wish.__getitem__)
         middle.update(_packed(column, wish, sizes, gap_px))

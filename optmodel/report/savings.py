@@ -10,7 +10,15 @@ from optmodel.report.quantities import Number, amount, decimals_for, rounded_amo
 from optmodel.report.traces import bars, line
 from optmodel.result import Findings
 
-_CAUSE_LABELS = {"co2": "CO₂ price", "electricity": "Electricity, bought less sold", "unmet": "Unmet demand", "cooling": "Dumping heat", "tariffs": "Tariffs less bonuses", "reserve": "Reserve held", "sales": "Sales to customers",}
+_CAUSE_LABELS = {
+    "co2": "CO₂ price",
+    "electricity": "Electricity, bought less sold",
+    "unmet": "Unmet demand",
+    "cooling": "Dumping heat",
+    "tariffs": "Tariffs less bonuses",
+    "reserve": "Reserve held",
+    "sales": "Sales to customers",
+}
 
 
 def cause_label(cause: str) -> str:
@@ -91,7 +99,9 @@ def _cause_table(findings: Findings) -> Table:
     savings = findings.details["savings"]
     decimals = decimals_for(max(map(abs, savings["by_cause"].values())))
     rows: list[list[Cell]] = [
-        [cause_label(cause), Number(saving, decimals)] for cause, saving in savings["by_cause"].items() if saving
+        [cause_label(cause), Number(saving, decimals)]
+        for cause, saving in savings["by_cause"].items()
+        if round(saving, 6)
     ]
     total: list[Cell] = ["Total", Number(savings["annual"], decimals)]
     return Table("Where the saving comes from", ["Cause", f"Saving ({findings.currency}/year)"], rows, total)

@@ -6,8 +6,8 @@ import pytest
 from optmodel.report.colours import plant_colours
 from optmodel.report.page import render_html
 from optmodel.report.plant import dispatch, dispatch_tables, electricity
-from optmodel.report.plant.dispatch_charts import dispatch_chart, monthly_charts
 from optmodel.report.plant.buses import busy_buses
+from optmodel.report.plant.dispatch_charts import dispatch_chart, monthly_charts
 from tests.plants import boiler, plant, solved, tank
 
 

@@ -9,9 +9,9 @@ from html import escape
 from optmodel.report.charts import LegendEntry
 from optmodel.report.colours import BLUES, GREENS, INK, SIDES, UNMET
 from optmodel.report.hen.grid_layout import LANE_PX, Layout, Row, Track
-from optmodel.report.svg import shortened, tag, text, tooltip
 from optmodel.report.page import Drawing
 from optmodel.report.quantities import amount
+from optmodel.report.svg import shortened, tag, text, tooltip
 
 _PINCH, _ABOVE_PINCH = "#d9a35b", "#fdf1e2"
 _FILLS = {"exchanger": "white", "heater": "#f8d5cc", "cooler": "#d3e4f5"}

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 from optmodel.report.charts import LegendEntry
 from optmodel.report.colours import GREENS, INK, NEUTRAL, SIDES, paler
-from optmodel.report.svg import shortened, tag, text, tooltip
 from optmodel.report.page import Block, Cell, Drawing, KeyFigure, Page, Section, Table
 from optmodel.report.phrases import custom_objective_sentence
 from optmodel.report.quantities import Number, Scale, amount, decimals_for, share
+from optmodel.report.svg import shortened, tag, text, tooltip
 from optmodel.result import Findings
 
 _KINDS = {"Recovery": GREENS[0], "Heating": SIDES["hot"], "Cooling": SIDES["cold"]}

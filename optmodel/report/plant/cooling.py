@@ -6,8 +6,8 @@ from optmodel.report.colours import plant_colours
 from optmodel.report.page import Block, Cell, Section, Table
 from optmodel.report.plant.buses import busy_buses
 from optmodel.report.plant.dispatch_charts import by_month, dispatch_chart, load_duration_chart, month_bars
-from optmodel.report.plant.dispatch_tables import described
 from optmodel.report.plant.site import by_months, delivered_mwh, exchanged_mwh, serves, total
+from optmodel.report.plant.unit_tables import described
 from optmodel.report.quantities import Number, amount, decimals_for, share
 from optmodel.result import Findings
 

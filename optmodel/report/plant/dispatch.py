@@ -6,35 +6,43 @@ from datetime import datetime, timedelta
 
 from optmodel.report.page import KeyFigure, Page, Section
 from optmodel.report.phrases import custom_objective_sentence
+from optmodel.report.plant import cooling
+from optmodel.report.plant.buses import busy_buses
 from optmodel.report.plant.comparison import rule_name, saving_sentence, savings_section
+from optmodel.report.plant.contracts import contract_figures, contracts_section
 from optmodel.report.plant.dispatch_charts import dispatch_chart, load_duration_chart, monthly_charts
 from optmodel.report.plant.dispatch_tables import (
     balance_table,
-    converter_table,
     cost_table,
-    curtailment_table,
     demand_table,
-    link_table,
     fuel_table,
     limit_table,
     period_table,
-    source_table,
     store_table,
 )
 from optmodel.report.plant.electricity import electricity_section, electricity_sentence
 from optmodel.report.plant.foresight import foresight_section, foresight_sentence, marginal_section
 from optmodel.report.plant.indicators import indicators_section
-from optmodel.report.plant.replay import replay_section, replay_sentence
-from optmodel.report.plant import cooling
-from optmodel.report.plant.buses import busy_buses
-from optmodel.report.plant.contracts import contract_figures, contracts_section
 from optmodel.report.plant.overview import overview_section
-from optmodel.wording import listed
-from optmodel.report.plant.site import NEGLIGIBLE_MWH, NOUNS, delivered_mwh, demands_of, has_only_boilers, heat_sources, serves, share_label, shares_cost, total
+from optmodel.report.plant.replay import replay_section, replay_sentence
+from optmodel.report.plant.site import (
+    NEGLIGIBLE_MWH,
+    NOUNS,
+    delivered_mwh,
+    demands_of,
+    has_only_boilers,
+    heat_sources,
+    serves,
+    share_label,
+    shares_cost,
+    total,
+)
+from optmodel.report.plant.unit_tables import converter_table, curtailment_table, link_table, source_table
 from optmodel.report.quantities import Number, amount, rounded_amount, share
 from optmodel.report.savings import payback_sentence, savings_figures
 from optmodel.report.verdict import is_proven
 from optmodel.result import Findings
+from optmodel.wording import listed
 
 _SHARED = "with cooling, so it has no figure"
 
@@ -114,13 +122,17 @@ def lead(findings: Findings) -> str:
     sentences = []
     for kind, unmet_mwh in _unmet_mwh(findings).items():
         load_mwh = sum(each["load_mwh"] for each in demands_of(findings, kind).values())
-        what = "demand" if len(demands_of(findings, "heat")) == len(findings.details["demands"]) else f"the demand for {NOUNS[kind]}"
+        what = (
+            "demand"
+            if len(demands_of(findings, "heat")) == len(findings.details["demands"])
+            else f"the demand for {NOUNS[kind]}"
+        )
         sentences.append(f"{amount(unmet_mwh)} MWh of {what} ({share(unmet_mwh, load_mwh)}) is not met.")
     if not sentences and findings.audit.passed:
         sentences.append("All demand is met.")
-    for name, unit in findings.details["units"].items():
-        if unit.get("curtailed_mwh", 0) > NEGLIGIBLE_MWH:
-            sentences.append(f"{amount(unit['curtailed_mwh'])} MWh from {name} is curtailed.")
+    curtailed = {name: unit.get("curtailed_mwh", 0) for name, unit in findings.details["units"].items()}
+    if parts := [f"{amount(mwh)} MWh from {name}" for name, mwh in curtailed.items() if mwh > NEGLIGIBLE_MWH]:
+        sentences.append(f"The plant curtails {listed(parts)}.")
     if totals["dumped_mwh"] > NEGLIGIBLE_MWH:
         sentences.append(f"{amount(totals['dumped_mwh'])} MWh of surplus heat is dumped.")
     sentences.append(saving_sentence(findings))
@@ -154,16 +166,16 @@ def key_figures(findings: Findings) -> list[KeyFigure]:
     cost_note = "net of all income" if is_net else "net of electricity sold" if grid.get("sales") else "for the period"
     co2_note = f"from {amount(totals['fuel_mwh'])} MWh of fuel" + (" and the grid" if grid.get("co2_t") else "")
     co2_note = co2_note if findings.details["fuels"] else "from the grid"
-    only_boilers = has_only_boilers(findings) and len(heat_sources(findings)) == sum("starts" in unit for unit in findings.details["units"].values())
+    only_boilers = has_only_boilers(findings) and len(heat_sources(findings)) == sum(
+        "starts" in unit for unit in findings.details["units"].values()
+    )
     figures = [
         KeyFigure("Total cost", _cost(findings, totals["cost"]), currency, cost_note),
         *_unit_cost_figures(findings),
         *levelised_figures(findings),
         *product_figures(findings),
         KeyFigure("CO₂", amount(totals["co2_t"]), "t", co2_note),
-        KeyFigure(
-            "Starts", Number(totals["starts"]), note="of all boilers" if only_boilers else "of all units"
-        ),
+        KeyFigure("Starts", Number(totals["starts"]), note="of all boilers" if only_boilers else "of all units"),
         *contract_figures(findings),
     ]
     for kind, mwh in _unmet_mwh(findings).items():

@@ -11,9 +11,18 @@ from optmodel.plant.components.bus import kind_of
 from optmodel.report.charts import Chart, Series, TimeChart, Trace, Values, means_between, plotly_text
 from optmodel.report.colours import BOUGHT, GREENS, INK, NEUTRAL, OTHER_SOURCES, SOLD, plant_colours
 from optmodel.report.plant.buses import bus_flows, curtailed, store_levels
-from optmodel.report.plant.site import NOUNS, carriers, demands_on, has_only_boilers, heat_sources, share_label, total
-from optmodel.report.savings import cause_label
+from optmodel.report.plant.site import (
+    NOUNS,
+    carriers,
+    demands_on,
+    has_only_boilers,
+    heat_sources,
+    monthly_made_mwh,
+    share_label,
+    total,
+)
 from optmodel.report.quantities import decimals_for
+from optmodel.report.savings import cause_label
 from optmodel.report.traces import bars, dots, step_line
 from optmodel.result import Findings
 
@@ -44,9 +53,10 @@ def monthly_charts(findings: Findings) -> list[Chart]:
         costs.append(net_marks("Net cost", monthly["cost"]))
     renewable = month_bars("Renewable part of the heat", GREENS[0], 100 * monthly["renewable_share"].astype(float))
     co2 = month_bars("Fuels and electricity bought" if has_grid else "All fuels", "#7b848e", monthly["co2_t"])
+    made = [month_bars(name, colour, monthly_made_mwh(findings, name)) for name, colour in sources.items()]
     charts = [
         by_month("Cost", findings.currency, months, costs),
-        by_month("Heat produced", "MWh", months, stack(sources, "heat_mwh")),
+        by_month("Heat produced", "MWh", months, made),
         by_month("Fuel burnt", "MWh", months, stack(colours.fuels, "fuel_mwh")),
         by_month("CO₂ emitted", "t", months, [co2]),
         by_month(share_label(findings), "%", months, [renewable] if sources else [], top=100),

@@ -6,10 +6,19 @@ import pandas as pd
 
 from optmodel.report.charts import Chart, Series, TimeChart
 from optmodel.report.colours import BOUGHT, COGENERATION, ELECTRIC, GREENS, INK, SOLD
-from optmodel.report.page import Cell, Section, Table
-from optmodel.report.plant.dispatch_charts import by_month, month_bars, net_marks, trade_bars
+from optmodel.report.page import Block, Cell, Section, Table
 from optmodel.report.plant.buses import bus_flows, busy_buses, curtailed, store_levels
-from optmodel.report.plant.site import NEGLIGIBLE_MWH, buses_of, demands_of, demands_on, exchanged_mwh, is_link, is_noticeable, meters, total
+from optmodel.report.plant.dispatch_charts import by_month, month_bars, net_marks, trade_bars
+from optmodel.report.plant.site import (
+    NEGLIGIBLE_MWH,
+    buses_of,
+    demands_on,
+    exchanged_mwh,
+    is_link,
+    is_noticeable,
+    meters,
+    total,
+)
 from optmodel.report.quantities import Number, amount, decimals_for
 from optmodel.result import Findings
 from optmodel.wording import listed
@@ -19,7 +28,7 @@ def electricity_section(findings: Findings) -> Section:
     buses = busy_buses(findings, "power")
     if "electricity" not in findings.details and not buses:
         return Section("Electricity", [])
-    trade = [_trade_table(findings), *_monthly_charts(findings)] if meters(findings) else []
+    trade: list[Block] = [_trade_table(findings), *_monthly_charts(findings)] if meters(findings) else []
     return Section("Electricity", [balance_table(findings), *trade, *(time_chart(findings, bus) for bus in buses)])
 
 
@@ -37,7 +46,10 @@ def electricity_sentence(findings: Findings) -> str:
 
 def balance_table(findings: Findings) -> Table:
     """Of all electricity buses together."""
-    ends, flows_mwh = {end for f in findings.details["flows"] if f["carrier"] == "electricity" for end in (f["from"], f["to"])}, []
+    ends, flows_mwh = (
+        {end for f in findings.details["flows"] if f["carrier"] == "electricity" for end in (f["from"], f["to"])},
+        [],
+    )
     for group in ("units", "stores", "demands"):
         for name, part in findings.details[group].items():
             if f"{group}.{name}" not in ends:

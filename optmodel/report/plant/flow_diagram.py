@@ -85,7 +85,11 @@ def _lines(flows: Flows) -> list[_Line]:
     for own in sorted(by_part.values(), key=lambda own: any(line.carrier == "electricity" for line in own)):
         if len(own) == 2:  # A link against the stream stays between its buses.
             first, second = own if own[0].right == own[1].left else own[::-1]
-            if first.right == second.left and first.carrier == second.carrier and leads_to(second.right, first.left, lines):
+            if (
+                first.right == second.left
+                and first.carrier == second.carrier
+                and leads_to(second.right, first.left, lines)
+            ):
                 own = [_turned(first), _turned(second)]
         for line in sorted(own, key=lambda line: line.carrier == "electricity"):
             lines.append(_turned(line) if leads_to(line.right, line.left, lines) else line)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from math import isclose
 from typing import NamedTuple
 
 from optmodel.plant.components.bus import COLD
@@ -82,13 +83,13 @@ def sankey(flows: Flows, title: str) -> Drawing | None:
         for node in each[:2]
     }
     px_per_mwh = _TALLEST_PX / max(through.values())
-    labels = {node: _label(node, mwh, losses.get(node, 0)) for node, mwh in through.items()}
+    labels = {node: _label(node, bands, losses.get(node, 0)) for node in through}
     boxes = {
         node: Box(_BAR_PX, through[node] * px_per_mwh, max(text_px(name), 0.84 * text_px(figures), 76), 27)
         for node, (name, figures) in labels.items()
     }
     edges = [Edge(band.source, band.target, band.mwh * px_per_mwh) for band in bands]
-    placed = place(boxes, edges, (max(10, 800 / len(boxes) - 40), 9), spread=False)
+    placed = place(boxes, edges, (14, 9), spread=False)
     parts = [
         _drawn_band(band, edge.thickness, route) for band, edge, route in zip(bands, edges, placed.routes, strict=True)
     ]
@@ -112,8 +113,12 @@ def sankey(flows: Flows, title: str) -> Drawing | None:
     return drawing(title, parts, placed, legend, note)
 
 
-def _label(node: str, through_mwh: float, lost_mwh: float) -> tuple[str, str]:
+def _label(node: str, bands: list[Band], lost_mwh: float) -> tuple[str, str]:
+    given_mwh, taken_mwh = (sum(band.mwh for band in bands if band[side] == node) for side in (0, 1))
+    through_mwh = max(given_mwh, taken_mwh)
     figures = str(amount(through_mwh))
+    if not lost_mwh and group_of(node) == "units" and taken_mwh and not isclose(given_mwh, taken_mwh, rel_tol=1e-4):
+        figures = f"{amount(taken_mwh)} in, {amount(given_mwh)} out"
     if lost_mwh:
         word = "gained" if lost_mwh < 0 else "lost or kept" if group_of(node) == "stores" else "lost"
         figures = f"{figures} {word}" if lost_mwh == through_mwh else f"{figures} ({amount(abs(lost_mwh))} {word})"

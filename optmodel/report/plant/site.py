@@ -92,6 +92,8 @@ def is_link(unit: dict[str, Any]) -> bool:
 
 
 def type_name(part: dict[str, Any]) -> str:
+    if part["type"] == "chiller" and "source_mwh" in part:
+        return "absorption chiller"
     return part["type"].upper() if part["type"] in ("chp", "pv") else spaced(part["type"])
 
 
@@ -99,6 +101,13 @@ def by_months(findings: Findings, values: Values) -> SeriesGroupBy[float, Any]:
     """The steps' values, grouped as the rows of the monthly table are."""
     starts = pd.DatetimeIndex(findings.tables["schedule"]["time"])
     return pd.Series(values).groupby(np.asarray(starts.year * 100 + starts.month))
+
+
+def monthly_made_mwh(findings: Findings, source: str) -> pd.Series[float]:
+    """A source's heat without what it takes from another bus, which was made there."""
+    taken_mw = by_months(findings, total(findings.tables["schedule"], [source], "source_mw")).sum().to_numpy(float)
+    taken_mwh = taken_mw * findings.details["period"]["step_minutes"] / 60
+    return findings.tables["monthly"][f"{source}.heat_mwh"] - taken_mwh
 
 
 def is_noticeable(flow: Series) -> bool:
