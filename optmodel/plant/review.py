@@ -110,6 +110,8 @@ def readings_of(plant: Plant) -> dict[str, dict[str, str]]:
                 f"MWh/t and {(1 / amounts['loose_m3']).mean():.3g} MWh per loose m³, on average"
             )
     for name, store in plant.spec.stores.items():
-        parts[f"stores.{name}"] = f"{store.full_mwh:.4g} MWh, loses {1 - store.retention(24):.2%} a day"
+        standing_mwh = store.standing_loss_mw * sum(store.retention(hour) for hour in range(24))
+        lost = min(1 - store.retention(24) + (store.full_mwh and standing_mwh / store.full_mwh), 1)
+        parts[f"stores.{name}"] = f"{store.full_mwh:.4g} MWh, loses {lost:.2%} a day when full"
     links = link_readings(plant)
     return {"plant": parts, "buses": bus_readings(plant)} | ({"links": links} if links else {})
