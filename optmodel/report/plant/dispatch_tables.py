@@ -6,65 +6,34 @@ from collections.abc import Iterator
 from typing import Any
 
 from optmodel.report.page import Cell, Table
-from optmodel.report.phrases import spaced
-from optmodel.report.plant.site import delivered_mwh, equipment, has_only_boilers, heat_sources, share_label
-from optmodel.report.quantities import Number, amount, decimals_for, share
+from optmodel.report.plant.site import (
+    buses_of,
+    delivered_mwh,
+    exchanged_mwh,
+    heat_sources,
+    monthly_made_mwh,
+    serves,
+    share_label,
+)
+from optmodel.report.plant.unit_tables import bus_cells
+from optmodel.report.quantities import Number, decimals_for, share
 from optmodel.report.savings import cause_label
 from optmodel.result import Findings
 
 MOST_MONTHS_LISTED = 24
 
 
-def source_table(findings: Findings) -> Table:
-    sources = heat_sources(findings)
-    heat_mwh = sum(source["heat_mwh"] for source in sources.values())
-    decimals, only_boilers = decimals_for(heat_mwh), has_only_boilers(findings)
-    rows: list[list[Cell]] = [
-        [
-            name,
-            source["fuel"] if only_boilers else _kind(source),
-            *_bus_cells(findings, source["bus"]),
-            amount(source["max_mw"]),
-            Number(source["heat_mwh"], decimals),
-            share(source["heat_mwh"], heat_mwh),
-            Number(source["hours_on"], decimals_for(findings.details["period"]["hours"])),
-            Number(source["starts"]),
-        ]
-        for name, source in sources.items()
-    ]
-    title, *names = ("Boilers", "Boiler", "Fuel") if only_boilers else ("Heat sources", "Unit", "Type")
-    header = [*names, *_bus_cells(findings, "Bus"), "Size (MW)", "Heat (MWh)", "Share", "Hours on", "Starts"]
-    return Table(title, header, rows)
-
-
-def converter_table(findings: Findings) -> Table:
-    converters = {name: each for name, each in equipment(findings).items() if "input_mwh" in each}
-    decimals = decimals_for(max((each["input_mwh"] for each in converters.values()), default=0))
-    rows: list[list[Cell]] = [
-        [
-            name,
-            _kind(each),
-            each["from_bus"],
-            each["bus"] if each.get("heat_mwh") or not each["input_mwh"] else "–",
-            *(Number(each.get(flow), decimals) for flow in ("input_mwh", "heat_mwh", "power_mwh")),
-        ]
-        for name, each in converters.items()
-    ]
-    header = ["Unit", "Type", "From", "To", "Heat in (MWh)", "Heat out (MWh)", "Electricity (MWh)"]
-    return Table("Heat passed on", header, rows)
-
-
 def cost_table(findings: Findings) -> Table:
     """Earnings are negative, and have no share: shares are of what is spent."""
-    total, causes = findings.details["totals"]["cost"], list(_costs(findings.details))
+    net, causes = findings.details["totals"]["cost"], list(_costs(findings.details))
     spent = sum(cost for _, cost in causes if cost > 0)
-    decimals = decimals_for(max(spent, spent - total))
+    decimals = decimals_for(max(spent, spent - net))
     earns = any(cost < 0 for _, cost in causes)
     return Table(
         "Cost",
         ["Cause", f"Cost ({findings.currency})", "Share of spending" if earns else "Share"],
         [[label, Number(cost, decimals), share(cost if cost > 0 else None, spent)] for label, cost in causes if cost],
-        total=["Net cost" if earns else "Total", Number(total, decimals), ""],
+        total=["Net cost" if earns else "Total", Number(net, decimals), ""],
     )
 
 
@@ -81,11 +50,12 @@ def _costs(details: dict[str, Any]) -> Iterator[tuple[str, float]]:
 
 def balance_table(findings: Findings) -> Table:
     """From the heat produced to the heat delivered."""
-    totals, stores = findings.details["totals"], findings.details["stores"].values()
+    totals, buses = findings.details["totals"], buses_of(findings, "heat")
+    stores = [store for store in findings.details["stores"].values() if store["bus"] in buses]
     lost_mwh = sum(store["lost_mwh"] for store in stores)
     drawn_mwh = sum(store["discharged_mwh"] - store["charged_mwh"] for store in stores) + lost_mwh
     changes_mwh = [
-        *(change for name, each in equipment(findings).items() for change in _conversions_mwh(name, each)),
+        *(change for name in findings.details["units"] for change in _conversions_mwh(findings, name)),
         ("Lost from storage", -lost_mwh),
         ("Taken from the initial storage" if drawn_mwh > 0 else "Added to storage by the end", drawn_mwh),
         ("Dumped", -totals["dumped_mwh"]),
@@ -93,13 +63,16 @@ def balance_table(findings: Findings) -> Table:
     decimals = decimals_for(totals["heat_mwh"])
     rows: list[list[Cell]] = [["Produced", Number(totals["heat_mwh"], decimals)]]
     rows += [[label, Number(mwh, decimals)] for label, mwh in changes_mwh if round(mwh, decimals)]
+    rows = rows if serves(findings, "heat") or totals["heat_mwh"] else []
     return Table("Heat balance", ["Heat", "MWh"], rows, ["Delivered", Number(delivered_mwh(findings), decimals)])
 
 
-def _conversions_mwh(name: str, unit: dict[str, Any]) -> Iterator[tuple[str, float]]:
+def _conversions_mwh(findings: Findings, name: str) -> Iterator[tuple[str, float]]:
     """What a unit adds to the heat of all buses together, besides what it produces or dumps."""
-    taken_mwh, power_mwh = unit.get("input_mwh", 0), unit.get("power_mwh", 0)
-    passed_mwh = 0 if unit["makes_heat"] else unit.get("heat_mwh", 0)
+    unit = findings.details["units"][name]
+    if unit["makes_heat"] or "dumped_mwh" in unit:
+        return
+    (passed_mwh, taken_mwh), power_mwh = exchanged_mwh(findings, f"units.{name}", "heat"), unit.get("power_mwh", 0)
     gained_mwh = passed_mwh - taken_mwh
     if taken_mwh and power_mwh:
         yield f"Turned into electricity by {name}", -power_mwh
@@ -110,8 +83,6 @@ def _conversions_mwh(name: str, unit: dict[str, Any]) -> Iterator[tuple[str, flo
         yield f"Lost in {name}", gained_mwh
     else:
         yield f"Cooled away after {name}" if power_mwh else f"Taken by {name}", gained_mwh
-    yield f"Used by {name}", unit.get("unmet_mwh", 0) - unit.get("load_mwh", 0)
-    yield f"Net flow from {name}", unit.get("discharge_mwh", 0) - unit.get("charge_mwh", 0)
 
 
 def limit_table(findings: Findings) -> Table:
@@ -131,7 +102,13 @@ def limit_table(findings: Findings) -> Table:
 
 
 def fuel_table(findings: Findings) -> Table:
-    titles = {"fuel_mwh": "Burnt (MWh)", "mass_t": "Tonnes", "loose_m3": "Loose m³", "co2_t": "CO₂ (t)"}
+    titles = {
+        "fuel_mwh": "Burnt (MWh)",
+        "peak_mw": "Peak (MW)",
+        "mass_t": "Tonnes",
+        "loose_m3": "Loose m³",
+        "co2_t": "CO₂ (t)",
+    }
     return _table_of(findings, "fuels", "Fuel", titles)
 
 
@@ -162,20 +139,28 @@ def period_table(findings: Findings) -> Table:
         decimals = decimals_for(values.abs().max()) if decimals is None else decimals
         return [Number(value, decimals) for value in (*values, values.sum())]
 
-    heat = column(*(f"{name}.heat_mwh" for name in sources))
-    renewable = column(*(f"{name}.heat_mwh" for name, source in sources.items() if source["renewable"]))
+    def made_mwh(names: list[str]) -> list[float]:
+        made = sum((monthly_made_mwh(findings, name) for name in names), 0.0 * monthly["cost"]).groupby(periods).sum()
+        return [*made, made.sum()]
+
+    heat, renewable = made_mwh(list(sources)), made_mwh([name for name, each in sources.items() if each["renewable"]])
+    has_cooling = "cooling_demand_mwh" in monthly
     label = "Year" if by_year else "Month"
     columns: dict[str, list[Any]] = {
         label: [*sums.index, "Total"],
-        "Demand (MWh)": column("demand_mwh"),
+        "Heat demand (MWh)" if has_cooling else "Demand (MWh)": column("demand_mwh"),
+        **({"Cooling demand (MWh)": column("cooling_demand_mwh")} if has_cooling else {}),
         f"Cost ({findings.currency})": column("cost"),
         "Fuel (MWh)": column(*(f"{name}.fuel_mwh" for name in findings.details["fuels"])),
         "CO₂ (t)": column("co2_t"),
-        share_label(findings): [share(part.value, all_.value or 0) for part, all_ in zip(renewable, heat, strict=True)],
-        "Starts": column(*(f"{name}.starts" for name in sources), decimals=0),
+        share_label(findings): [share(part, all_) for part, all_ in zip(renewable, heat, strict=True)],
+        "Starts for heat" if has_cooling else "Starts": column(*(f"{name}.starts" for name in sources), decimals=0),
     }
-    *rows, total = zip(*columns.values(), strict=True)
-    return Table(f"Figures by {label.lower()}", list(columns), rows, total if len(rows) > 1 else ())
+    if not sources and not serves(findings, "heat"):
+        of_heat = ("Heat demand (MWh)", "Demand (MWh)", share_label(findings), "Starts", "Starts for heat")
+        columns = {title: cells for title, cells in columns.items() if title not in of_heat}
+    *rows, whole = zip(*columns.values(), strict=True)
+    return Table(f"Figures by {label.lower()}", list(columns), rows, whole if len(rows) > 1 else ())
 
 
 def _table_of(findings: Findings, group: str, noun: str, titles: dict[str, str]) -> Table:
@@ -184,19 +169,8 @@ def _table_of(findings: Findings, group: str, noun: str, titles: dict[str, str])
     titles = {key: title for key, title in titles.items() if any(key in each for each in members.values())}
     decimals = {key: decimals_for(max(each.get(key, 0) for each in members.values())) for key in titles}
     rows = [
-        [name, *_bus_cells(findings, each.get("bus")), *(Number(each.get(key), decimals[key]) for key in titles)]
+        [name, *bus_cells(findings, each.get("bus")), *(Number(each.get(key), decimals[key]) for key in titles)]
         for name, each in members.items()
     ]
     bus_title = "Bus" if any("bus" in each for each in members.values()) else None
-    return Table(group.capitalize(), [noun, *_bus_cells(findings, bus_title), *titles.values()], rows)
-
-
-def _bus_cells(findings: Findings, text: str | None) -> list[str]:
-    """A plant with one network needs no column for it."""
-    buses = {*findings.details["buses"], *(demand["bus"] for demand in findings.details["demands"].values())}
-    return [text] if text and len(buses) > 1 else []
-
-
-def _kind(unit: dict[str, Any]) -> str:
-    kind = "CHP" if unit["type"] == "chp" else spaced(unit["type"])
-    return f"{kind}, {unit['fuel']}" if unit["fuel"] else kind
+    return Table(group.capitalize(), [noun, *bus_cells(findings, bus_title), *titles.values()], rows)
