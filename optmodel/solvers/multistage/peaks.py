@@ -22,7 +22,7 @@ def successive_peaks(problem: Multistage) -> list[Peak]:
         rows = matrix.rows[entries[matrix.columns[entries] == column]]
         if len(rows) and (problem.first[rows] == problem.last[rows]).all() and problem.first[rows].min() >= 0:
             found.append((int(problem.last[rows].max()), int(problem.first[rows].min()), int(column)))
-    ends, columns = [-1], []
+    ends, columns = [-1], list[int]()
     for last, first, column in sorted(found, key=lambda each: (each[0], -each[1], -matrix.cost[each[2]])):
         if first > ends[-1]:
             ends, columns = [*ends, last], [*columns, column]
