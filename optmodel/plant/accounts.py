@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from optmodel.plant.components.component import Connected
-from optmodel.plant.components.source import ProfileUnit
 from optmodel.plant.instance import Plant
+from optmodel.plant.ledger import CAUSES, COOLING_SUMS, ELECTRICITY_SUMS, FURTHER_CAUSES, TRADE_SUMS, ledger_of
 from optmodel.plant.network import flows_of
 
 _WOODY = re.compile("wood|chip|pellet|bark|sawdust", re.IGNORECASE)
@@ -30,7 +28,7 @@ def share_name(renewable_fuels: Iterable[str | None]) -> str:
 class Accounts:
     def __init__(self, plant: Plant, schedule: pd.DataFrame) -> None:
         self._plant, self._schedule = plant, schedule
-        self._entries = pd.DataFrame(_entries(plant, schedule))
+        self._entries = pd.DataFrame(ledger_of(plant, schedule))
         self._total = self._entries.sum()
 
     @property
@@ -109,9 +107,9 @@ class Accounts:
         columns += [f"{name}.{key}" for name in self._plant.heat_sources for key in ("heat_mwh", "starts", "stops")]
         others = [name for name, unit in self._plant.producers.items() if unit.is_committable and not unit.makes_heat]
         columns += [f"{name}.{key}" for name in others for key in ("starts", "stops")]
-        columns += [*_ELECTRICITY, "electricity_cost"] if self._plant.meters else []
-        columns += _COOLING if self._has_cooling else []
-        columns += [f"{cause}_cost" for cause in self._causes if cause in _FURTHER_CAUSES]
+        columns += [*ELECTRICITY_SUMS, "electricity_cost"] if self._plant.meters else []
+        columns += COOLING_SUMS if self._has_cooling else []
+        columns += [f"{cause}_cost" for cause in self._causes if cause in FURTHER_CAUSES]
         table = table.join(sums[columns])
         table.insert(0, "month", [f"{month // 100}-{month % 100:02}" for month in sums.index])
         return table.reset_index(drop=True)
@@ -163,13 +161,15 @@ class Accounts:
             ],
             **self._electricity(),
             **(
-                {"cooling": {key.removeprefix("cooling_"): total[key] for key in _COOLING}} if self._has_cooling else {}
+                {"cooling": {key.removeprefix("cooling_"): total[key] for key in COOLING_SUMS}}
+                if self._has_cooling
+                else {}
             ),
         }
 
     @property
     def _causes(self) -> list[str]:
-        return [*_CAUSES, *(cause for cause in _FURTHER_CAUSES if self._total[f"{cause}_cost"])]
+        return [*CAUSES, *(cause for cause in FURTHER_CAUSES if self._total[f"{cause}_cost"])]
 
     @property
     def _has_cooling(self) -> bool:
@@ -215,12 +215,12 @@ class Accounts:
     def _electricity(self) -> dict[str, Any]:
         if not self._plant.meters:
             return {}
-        sums = {key: float(self._total[key]) for key in _ELECTRICITY}
+        sums = {key: float(self._total[key]) for key in ELECTRICITY_SUMS}
         meters = {
             name: {
                 "bus": meter.electricity_bus,
                 "peak_mw": float(self._schedule[f"{name}.bought_mw"].max()),
-                **{key: float(self._total[f"{name}.{key}"]) for key in (*_TRADE, "peak_charges")},
+                **{key: float(self._total[f"{name}.{key}"]) for key in (*TRADE_SUMS, "peak_charges")},
             }
             for name, meter in self._plant.meters.items()
         }
@@ -241,113 +241,3 @@ class Accounts:
             "discharged_mwh": discharged,
             "lost_mwh": max(charged - discharged - gained, 0.0),
         }
-
-
-_CAUSES = ("fuel", "co2", "starts", "electricity", "operation", "cooling", "unmet")
-_FURTHER_CAUSES = ("peak_charges", "tariffs", "reserve", "sales")
-"""These are listed only for a plant that has them."""
-_TRADE = ("bought_mwh", "sold_mwh", "purchases", "sales")
-_ELECTRICITY = ("power_mwh", "electricity_mwh", *_TRADE)
-_COOLING = ["cooling_demand_mwh", "cooling_made_mwh", "cooling_unmet_mwh"]
-_SUMS = (
-    "heat_mwh",
-    "renewable_mwh",
-    "fuel_mwh",
-    "co2_t",
-    "bought_co2_t",
-    "unmet_mwh",
-    "dumped_mwh",
-    *_ELECTRICITY,
-    *_COOLING,
-)
-
-
-def _entries(plant: Plant, schedule: pd.DataFrame) -> dict[str, Any]:
-    """Energy, emissions and money in each step. A name with a dot belongs to one fuel or component."""
-    entries: dict[str, Any] = {
-        key: plant.values(0) for key in (*_SUMS, *(f"{c}_cost" for c in (*_CAUSES, *_FURTHER_CAUSES)))
-    }
-    columns: dict[str, dict[str, Any]] = {name: {} for name in plant.components}
-    for title in schedule.columns[1:]:
-        name, _, quantity = title.rpartition(".")
-        columns.get(name, {})[quantity] = schedule[title].to_numpy()
-    for name, component in plant.components.items():
-        for cause, cost in component.costs(columns[name], plant).items():
-            entries[f"{cause}_cost"] += cost
-    hours = plant.timeline.step_h
-    mwh = {
-        name: defaultdict(
-            partial(plant.values, 0), {key[:-3]: mw * hours for key, mw in own.items() if key.endswith("_mw")}
-        )
-        for name, own in columns.items()
-    }
-    for enter in (_enter_units, _enter_demands, _enter_fuels, _enter_meters):
-        enter(entries, plant, mwh)
-    entries["starts"] = np.zeros(len(schedule), dtype=int)
-    for name in {**plant.heat_sources, **plant.producers}:
-        unit, switches = plant.producers.get(name), entries["starts"] * 0
-        if unit and (unit.is_committable or not isinstance(unit, ProfileUnit)):  # The sun does not start.
-            switches = np.diff(columns[name]["on"], prepend=int(unit.initial_on))
-        entries |= {f"{name}.starts": (switches > 0).astype(int), f"{name}.stops": (switches < 0).astype(int)}
-        entries["starts"] = entries["starts"] + entries[f"{name}.starts"]
-    return entries | {"cost": sum(entries[f"{cause}_cost"] for cause in (*_CAUSES, *_FURTHER_CAUSES))}
-
-
-_Energies = Mapping[str, Mapping[str, Any]]
-"""By component and flow, the MWh of each step."""
-
-
-def _enter_units(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
-    for name, unit in plant.spec.units.items():
-        own, kind = mwh[name], plant.kind_on(plant.bus_of(unit))
-        entries["power_mwh"] += own["power"]
-        entries["electricity_mwh"] += own["electricity"]
-        entries["dumped_mwh"] += own["dumped"] * (kind == "heat")
-        entries["cooling_made_mwh"] += own["cooling"] + own["heat"] * (kind == "cooling" and unit.makes_heat)
-    for name, source in plant.heat_sources.items():
-        entries[f"{name}.heat_mwh"] = mwh[name]["heat"]
-        lifted_mwh = mwh[name]["source"] * (name in plant.producers)  # That was made on another bus.
-        made_mwh = mwh[name]["heat"] - lifted_mwh
-        entries["heat_mwh"] += made_mwh
-        entries["renewable_mwh"] += made_mwh * source.is_renewable(plant)
-
-
-def _enter_demands(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
-    entries["demand_mwh"] = plant.load_mw * plant.timeline.step_h
-    for name, demand in plant.spec.demands.items():
-        own, kind = mwh[name], plant.kind_on(plant.bus_of(demand))
-        if kind == "power":
-            entries["electricity_mwh"] += own["load"] - own["unmet"]
-        elif kind == "cooling":
-            entries["cooling_demand_mwh"] += own["load"]
-            entries["cooling_unmet_mwh"] += own["unmet"]
-        else:
-            entries["unmet_mwh"] += own["unmet"]
-
-
-def _enter_fuels(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
-    for name, fuel in plant.spec.fuels.items():
-        burners = [burner for burner, component in plant.components.items() if component.burns == name]
-        fuel_mwh = sum((mwh[burner]["fuel"] for burner in burners), plant.values(0))
-        for key, values in {
-            "fuel_mwh": fuel_mwh,
-            "fuel_cost": fuel_mwh * fuel.paid_per_mwh(plant),
-            "co2_t": fuel_mwh * plant.values(fuel.co2_kg_per_mwh) / 1000,
-            "co2_cost": fuel_mwh * fuel.co2_cost_per_mwh(plant),
-            "peak_charges_cost": fuel.peak_costs(fuel_mwh / plant.timeline.step_h, plant.timeline),
-        }.items():
-            entries[f"{name}.{key}"] = values
-            entries[key] += values
-        entries |= {f"{name}.{key}": fuel_mwh * amount for key, amount in fuel.amounts_per_mwh(plant).items()}
-
-
-def _enter_meters(entries: dict[str, Any], plant: Plant, mwh: _Energies) -> None:
-    for name, meter in plant.meters.items():
-        (earned, paid), bought, sold = meter.prices_per_mwh(plant), mwh[name]["bought"], mwh[name]["sold"]
-        trade = bought, sold, bought * (paid - meter.co2_cost_per_mwh(plant)), sold * earned
-        for key, values in zip(_TRADE, trade, strict=True):
-            entries[f"{name}.{key}"] = values
-            entries[key] += values
-        entries[f"{name}.peak_charges"] = meter.peak_costs(bought / plant.timeline.step_h, plant.timeline)
-        entries["bought_co2_t"] += bought * plant.values(meter.co2_kg_per_mwh) / 1000
-    entries["co2_t"] += entries["bought_co2_t"]

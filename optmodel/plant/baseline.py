@@ -60,9 +60,9 @@ def case_label(plant: Plant, built: bool, way: str) -> str:
 def how_it_runs_today(plant: Plant, control: Control) -> Today:
     today = Today()
     if plant.spec.baseline and (unknown := _beyond_heat_meters(plant)):
-        today.warnings.append(
-            f"[baseline] is not used: metered heat does not tell the fuel and electricity of {listed(unknown)}."
-        )
+        passive = {*plant.spec.stores, *(name for name, unit in plant.spec.units.items() if isinstance(unit, Pipe))}
+        what = "the running cost" if passive & set(unknown) else "the fuel and electricity"
+        today.warnings.append(f"[baseline] is not used: metered heat does not tell {what} of {listed(unknown)}.")
     elif plant.spec.baseline:
         today.measured = _measured(plant, today.warnings)
     if not plant.is_simple:

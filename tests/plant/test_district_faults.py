@@ -81,7 +81,7 @@ def test_bad_keys_are_refused_with_their_place(changes, message):
         ({"meters.apart.max_buy_mw": 0.1}, ["cooling", "meters.apart.max_buy_mw = 0.1"]),
         (
             {"demands.site.bus": "apart", "meters.apart.max_buy_mw": 0.1},
-            ['on bus "apart", the demand for electricity', "Let the grid give more"],
+            ['bus "apart", the demand for electricity', "Let the grid give more"],
         ),
         ({"fuels.wood.max_mwh_per_week": 56}, ["fuels.wood.max_mwh_per_week = 56"]),
         ({"fuels.wood.max_mwh_per_month": [9] * 12}, ["fuels.wood.max_mwh_per_month"]),

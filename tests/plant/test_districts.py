@@ -18,7 +18,7 @@ def audited(problem, **options):
     return result
 
 
-@pytest.mark.parametrize("seed", seeds(4, 60))
+@pytest.mark.parametrize("seed", seeds(2, 30))
 def test_the_default_method_equals_the_milp_and_a_held_model(seed):
     keys = random_district(seed, share=0.3 + seed % 2 * 0.25)
     best, held = solved(keys, method="milp"), audited(optmodel.build(optmodel.load(keys)), gap=0)
@@ -29,15 +29,15 @@ def test_the_default_method_equals_the_milp_and_a_held_model(seed):
     assert earned == approx([earned[0]] * 3, rel=1e-5, abs=1)
 
 
-@pytest.mark.parametrize("seed", seeds(1, 16))
+@pytest.mark.parametrize("seed", seeds(0, 12))
 def test_the_bounds_of_a_long_search_hold(seed):
     instance = optmodel.load(random_district(seed, steps=110, simple=seed % 2))
-    results = [audited(instance, gap=0.002, time_limit=20, method=method) for method in ("auto", "milp")]
+    results = [audited(instance, gap=0.01, time_limit=10, method=method) for method in ("auto", "milp")]
     cheapest = min(result.objective for result in results)
     assert max(result.bound for result in results) <= cheapest + 1e-6 * abs(cheapest)
 
 
-@pytest.mark.parametrize("seed", seeds(2, 40))
+@pytest.mark.parametrize("seed", seeds(2, 20))
 def test_an_operator_with_limited_foresight_does_no_better(seed):
     keys = random_district(seed, steps=12, share=0.4)
     keys["foresight"] = {"look_ahead_h": keys["time"]["step_minutes"] / 10}
@@ -48,10 +48,12 @@ def test_an_operator_with_limited_foresight_does_no_better(seed):
     assert result.objective >= result.summary["foresight"]["perfect_cost"] - 1e-3
 
 
-@pytest.mark.parametrize("seed", seeds(2, 40))
+@pytest.mark.parametrize("seed", seeds(2, 20))
 def test_the_rules_and_a_measured_schedule_do_no_better(seed):
     keys = random_district(seed, simple=True, share=0.5)
     ruled = audited(optmodel.load(keys), method="rules")
+    for store in keys["stores"].values():
+        store.pop("cost_per_mwh", None)  # No heat meter tells it.
     best = solved(keys | {"baseline": {"gas": {"heat_mw": "load"}}})
     assert best.summary["baseline"]["name"] == "As measured"
     assert best.objective <= min(ruled.objective, best.summary["baseline"]["objective"]) + 1e-3

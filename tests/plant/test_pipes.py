@@ -65,4 +65,5 @@ def test_a_cable_joins_two_electricity_buses():
         units={"cable": {"type": "pipe", "from_bus": "electricity", "bus": "yard", "efficiency": 0.9}},
         grid={"buy_price_per_mwh": 50},
     )
-    assert solved(keys).objective == approx(100)
+    result = solved(keys)
+    assert (result.objective, result.summary["electricity"]["site_bill"]) == approx((100, 90))

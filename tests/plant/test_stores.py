@@ -89,3 +89,25 @@ def test_a_battery_or_its_power_is_an_investment(keys, investment, prices, savin
 def test_the_power_of_a_tank_is_an_investment():
     keys = plant([0, 9], stores={"tank": tank(4, power={"max_mw": 2, "investment": 100})})
     assert solved(keys).summary["savings"]["from_equipment"] == approx(2 * 20 * 4380)
+
+
+@pytest.mark.parametrize(
+    "store",
+    [
+        {"type": "hot_water", "volume_m3": 60, "hot_c": 90, "cold_c": 40, "supply_c": 70},
+        {"type": "seasonal_tank", "volume_m3": 60, "hot_c": 90, "cold_c": 40},
+        {"type": "steam_accumulator", "volume_m3": 60, "full_bar": 15, "empty_bar": 4},
+        {"type": "phase_change", "volume_m3": 60, "material": "erythritol", "hot_c": 130, "cold_c": 100}
+        | {"discharge_kw_per_m3": 20},
+        {"type": "belt_dryer", "area_m2": 100, "dries": "wood", "stock_m3": 500, "wet_moisture": 0.55}
+        | {"dried_moisture": 0.2, "efficiency": 0.9},
+    ],
+    ids=lambda store: store["type"],
+)
+@pytest.mark.parametrize("final", ["cyclic", "initial", "free"])
+def test_every_type_of_store_takes_these_keys(store, final):
+    keys = {"final": final, "min_mwh": 0.1, "availability": 0.9, "cost_per_mwh": 1, "charge_efficiency": 0.9}
+    keys |= {"discharge_efficiency": 0.95, "power": {"max_mw": 0.3}}
+    result = solved(plant([7, 1, 1, 7], stores={"store": store | keys}))
+    assert 0 < max(column(result, "store.discharge_mw")) <= 0.3
+    assert min(column(result, "store.level_mwh")) >= 0.1

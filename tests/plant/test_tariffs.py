@@ -138,3 +138,16 @@ def test_a_chp_gives_up_output_for_a_reserve_that_pays_more():
     chp = CHP | {"min_mw": 1, "reserve": {"up_price_per_mw_h": 50}}
     result = solved(with_units([4], {"chp": chp}, grid={"buy_price_per_mwh": 200, "sell_price_per_mwh": 100}))
     assert result.objective == approx(10 + 3 * 30 - 1.5 * 50)
+
+
+@pytest.mark.parametrize(
+    ("keys", "power_mw", "fuel_mw"),
+    [
+        (CHP | {"tail_mw": 1}, 3, 12),
+        ({"type": "chp", "fuel": "gas", "max_mw": 4, "region": [{"heat_mw": 4, "power_mw": 2, "fuel_mw": 8}]}, 2, 8),
+    ],
+)
+def test_full_load_hours_are_those_of_the_most_power(keys, power_mw, fuel_mw):
+    chp = keys | {"tariffs": [{"on": "electricity", "bonus_per_mwh": 10, "full_load_h": 4380}]}
+    result = solved(with_units([4, 4], {"chp": chp}, grid={"buy_price_per_mwh": 200, "sell_price_per_mwh": 150}))
+    assert result.objective == approx(2 * (fuel_mw * 30 - power_mw * 150) - power_mw * 10)

@@ -10,12 +10,12 @@ from optmodel.plant.components.converter import Converter
 from optmodel.plant.components.cooler import Cooler
 from optmodel.plant.components.dryer import BeltDryer
 from optmodel.plant.components.electric import Chiller, ElectricBoiler, HeatPump
+from optmodel.plant.components.generic_store import Battery, GenericStore
 from optmodel.plant.components.phase_change import PhaseChangeStore
 from optmodel.plant.components.pipe import Pipe
 from optmodel.plant.components.solar import SolarCollectors
 from optmodel.plant.components.source import Source, SunOrWind, WasteHeat
 from optmodel.plant.components.steam import Turbine, Valve
-from optmodel.plant.components.store import Battery, GenericStore
 from optmodel.plant.components.vessel import HotWaterTank, SeasonalTank, SteamAccumulator
 
 _Sources = WasteHeat | SolarCollectors | SunOrWind | Source

@@ -16,8 +16,8 @@ from optmodel.plant.components import converter, source
 from optmodel.plant.components.bus import Balance
 from optmodel.plant.components.component import Connected, Decisions, Horizon, Port
 from optmodel.plant.components.context import Context
+from optmodel.plant.components.generic_store import GenericStore
 from optmodel.plant.components.pipe import Pipe
-from optmodel.plant.components.store import GenericStore
 from optmodel.plant.varying import Varies
 from optmodel.solvers.algebra import Block, total
 from optmodel.solvers.outcome import Vector

@@ -19,7 +19,8 @@ from optmodel.plant.components.commitment import (
     add_switching_costs,
     output_range,
 )
-from optmodel.plant.components.component import MOST_MW, Decisions, Port
+from optmodel.plant.components.component import Decisions, Port
+from optmodel.plant.components.constant_output import hold_constant, let_size_decide_outages
 from optmodel.plant.components.context import Context, Surroundings
 from optmodel.plant.components.purchase import SizeTerms
 from optmodel.plant.components.reserve import Reserve
@@ -32,7 +33,6 @@ METER = Field(None, description="The meter, or electricity bus, that it is behin
 TARIFFS: Any = Field([], description="Taxes and subsidies on its flows.")
 
 _IDLE_MW = 1e-6
-_EDGE = 1e-5  # A unit that can just give its minimum load runs, so the sizes that are out begin this far beyond.
 
 
 class Conversion(NamedTuple):
@@ -145,7 +145,7 @@ class Producer(CommittableUnit):
 
     def rated_mw(self, plant: Context) -> Vector:
         """What the unit is fit to give in each step."""
-        rated_mw = self._fit_mw(plant)
+        rated_mw = self.fit_mw(plant)
         for outage in self.maintenance:
             rated_mw[plant.steps_within(outage.start, outage.end)] = 0
         least_mw = self.least_mw(plant)
@@ -168,7 +168,7 @@ class Producer(CommittableUnit):
             block.on_first_use(("on", "start"), commit)
         add_ramps(block, self, timeline)
         if self.constant:
-            _hold_constant(block, output, available_mw)
+            hold_constant(block, output, available_mw)
 
         fuel_mw, electricity_mw, source_mw = self._add_conversion(block, plant)
         for name, flow_mw in (("fuel", fuel_mw), ("electricity", electricity_mw), ("source", source_mw)):
@@ -216,32 +216,7 @@ class Producer(CommittableUnit):
             missing_mw = {on: (1 - terms.size / self.size) * 2 * (mw - half_mw[on]) for on, mw in full_mw.items()}
             shrink_bonuses(block, self.tariffs, missing_mw, plant)
         if self.constant:
-            self._let_size_decide_outages(block, plant, terms)
-
-    def _let_size_decide_outages(self, block: Block, plant: Context, terms: SizeTerms) -> None:
-        """A constant unit is out where it cannot give its minimum load, which may depend on its size."""
-        available_mw, most_mw = self.available_mw(plant), self.max_mw
-        small_runs, large_runs = (self.resized(size).available_mw(plant) > 0 for size in (terms.smallest, self.size))
-        is_held, always_runs = available_mw > 0, small_runs & large_runs
-        if not (is_doubtful := is_held & ~always_runs).any():
-            return
-        out = block.binary("out", (is_doubtful & ~small_runs & ~large_runs).astype(float), is_doubtful.astype(float))
-        missing = block.variable("missing", upper=np.where(is_doubtful, most_mw, 0.0))
-        block.get_variable("level").upper[:] = available_mw[always_runs].min(initial=most_mw)
-        block.get_constraint("constant_output").add_to_body(missing[np.flatnonzero(is_held)])
-        block.constraint("missing_when_out", missing <= most_mw * out, where=is_doubtful)
-        block.constraint("idle_when_out", block[self.output] <= most_mw * (1 - out), where=is_doubtful)
-        size_mw = terms.size * self.mw_per_size
-        if self.min_share:
-            offered_mw = self.resized(MOST_MW)._fit_mw(plant)
-            too_large_mw = np.minimum(
-                offered_mw / np.maximum(plant.values(self.min_share), 1e-6) * (1 + _EDGE), most_mw
-            )
-            block.constraint("out_if_too_large", size_mw >= out * too_large_mw, where=small_runs & ~large_runs)
-        else:
-            too_small_mw = self.min_mw / np.maximum(self.fit_share(plant), 1e-6) * (1 - _EDGE)
-            is_small = size_mw <= most_mw * (1 - out) + out * too_small_mw
-            block.constraint("out_if_too_small", is_small, where=large_runs & ~small_runs)
+            let_size_decide_outages(block, self, plant, terms)
 
     @property
     def is_better_when_larger(self) -> bool:
@@ -293,7 +268,7 @@ class Producer(CommittableUnit):
             return Port("source_cooling_mw" if self.output == "cooling" else "cooling_mw", self.takes_from, 1)
         return Port("source_mw", self.takes_from, -1)
 
-    def _fit_mw(self, plant: Context) -> Vector:
+    def fit_mw(self, plant: Context) -> Vector:
         return self.max_mw * self.fit_share(plant)
 
     def _add_conversion(self, block: Block, plant: Context) -> Conversion:
@@ -312,9 +287,3 @@ class Producer(CommittableUnit):
         if self.takes_from:
             columns[self._source_port(plant).column] = self.taken_mw(output_mw, plant) * on
         return columns
-
-
-def _hold_constant(block: Block, output: Expression, available_mw: Vector) -> None:
-    is_running = available_mw > 0
-    level = block.scalar("level", upper=min(available_mw[is_running].tolist(), default=0.0))
-    block.constraint("constant_output", output == level, where=is_running)

@@ -27,9 +27,9 @@ class WasteHeat(Producer):
     )
     renewable: bool = Field(False, description="Whether its heat counts toward the renewable share.")
 
-    def _fit_mw(self, plant: Context) -> Vector:
+    def fit_mw(self, plant: Context) -> Vector:
         offered_mw = plant.values(self.max_mw if self.source_mw is None else self.source_mw)
-        return np.minimum(super()._fit_mw(plant), offered_mw)
+        return np.minimum(super().fit_mw(plant), offered_mw)
 
 
 class ProfileUnit(Producer):

@@ -1,4 +1,4 @@
-"""Stores of heat, of cold and of electricity."""
+"""What every store of heat, of cold or of electricity has: its level, its flows and their limits."""
 
 from __future__ import annotations
 
@@ -7,40 +7,17 @@ from collections.abc import Mapping
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from optmodel.inputs.section import KeyFault
-from optmodel.plant.components.bus import ELECTRICITY, Balance, kind_of
+from optmodel.plant.components.bus import Balance, kind_of
 from optmodel.plant.components.component import MOST_MW, Connected, Decisions, Port
 from optmodel.plant.components.context import Context, Surroundings
-from optmodel.plant.components.purchase import SIZE, Purchase, SizeTerms
+from optmodel.plant.components.purchase import Purchase, SizeTerms
+from optmodel.plant.components.store_power import StorePower
 from optmodel.plant.varying import Share, Varies
 from optmodel.solvers.algebra import Block, Expression, constant
 from optmodel.solvers.outcome import Vector
-
-
-class StorePower(Purchase):
-    """The equipment that charges and discharges a store, where it is bought or sized apart from the capacity."""
-
-    size_key = "max_mw"
-    size_unit = "MW"
-
-    max_mw: Annotated[float, Field(ge=0, le=MOST_MW), SIZE] = Field(description="Fastest charging and discharging.")
-
-    @property
-    def smallest_size(self) -> float:
-        return 0.0
-
-    def resized(self, size: float) -> Self:
-        return self.model_copy(update={"max_mw": size})
-
-    def follow_size(self, block: Block, plant: Context, terms: SizeTerms) -> None:
-        """Its block lies within that of its store."""
-        store = Block(block.model, block.path[:-1])
-        charge, discharge = (
-            (store["charge"], store["discharge"]) if "charge" in store else (store["net_charge"], -store["net_charge"])
-        )
-        block.constraints("within_size", {"charge": charge <= terms.size, "discharge": discharge <= terms.size})
 
 
 class Store(Purchase, Connected):
@@ -256,47 +233,3 @@ def _least(*limits_mw: float | None) -> float | None:
 
 def _first_step(count: int) -> Vector:
     return (np.arange(count) == 0).astype(float)
-
-
-class GenericStore(Store):
-    """The general store, of whatever its bus carries, given by its capacity and its loss."""
-
-    part = "generic"
-    size_key = "capacity_mwh"
-    size_unit = "MWh"
-
-    type: Literal["generic"]
-    capacity_mwh: Annotated[float, Field(ge=0, le=1e9), SIZE] = Field(description="What the full store holds.")
-    loss_per_hour: float = Field(0.0, ge=0, lt=1, description="Share of the level that is lost in an hour.")
-
-    @property
-    def holds(self) -> str | None:
-        return None
-
-    @property
-    def full_mwh(self) -> float:
-        return self.capacity_mwh
-
-    @property
-    def hourly_loss(self) -> float:
-        return self.loss_per_hour
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        return self._check_initial_level()
-
-
-class Battery(GenericStore):
-    """A battery, by default on the bus "electricity"."""
-
-    type: Literal["battery"]  # type: ignore[assignment]
-    charge_efficiency: float = Field(0.95, ge=0.01, le=1, description="The share of what it draws that is stored.")
-    discharge_efficiency: float = Field(0.95, ge=0.01, le=1, description="The share of what leaves it that arrives.")
-
-    @property
-    def holds(self) -> str:
-        return "power"
-
-    @property
-    def default_bus(self) -> str:
-        return ELECTRICITY
