@@ -151,3 +151,17 @@ def test_full_load_hours_are_those_of_the_most_power(keys, power_mw, fuel_mw):
     chp = keys | {"tariffs": [{"on": "electricity", "bonus_per_mwh": 10, "full_load_h": 4380}]}
     result = solved(with_units([4, 4], {"chp": chp}, grid={"buy_price_per_mwh": 200, "sell_price_per_mwh": 150}))
     assert result.objective == approx(2 * (fuel_mw * 30 - power_mw * 150) - power_mw * 10)
+
+
+@pytest.mark.parametrize(("hours", "share"), [(743, 1), (739, 739 / 744)])
+def test_a_month_is_whole_though_the_clocks_go_forward(hours, share):
+    keys = plant([1] * hours, time={"start": "2024-03-01", "step_minutes": 60, "timezone": "Europe/Berlin"})
+    result = solved(keys, {"fuels.wood.peak_price_per_mw_month": 100})
+    assert result.summary["costs"]["peak_charges"] == approx(100 * share)
+
+
+def test_each_year_has_its_own_peak():
+    """Two and a half years, which peak at 3, 2 and 4 MW."""
+    load_mw = [3] + [1] * 729 + [2] + [1] * 729 + [1] * 364 + [4]
+    result = solved(plant(load_mw, step_minutes=720), {"fuels.wood.peak_price_per_mw_year": 10})
+    assert result.summary["costs"]["peak_charges"] == approx(30 + 20 + 20)
