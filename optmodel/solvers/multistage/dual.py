@@ -114,11 +114,12 @@ class Dual:
             return
         if (kept := self._one_programme(structure)) is None:
             bound_by_areas(shared, structure, self._seasonal, self._prices)
-            if len(structure.quick_automata) < len(structure.logic):
-                return
-            # The stores of the other areas, such as a battery, are priced.
-            busiest = max(structure.areas, key=lambda area: len(area.logic))
-            kept = Kept([store for store in busiest.stores if store not in self._seasonal], structure.quick_automata)
+            if len(structure.quick_automata) == len(structure.logic):
+                # The stores of the other areas, such as a battery, are priced.
+                busiest = max(structure.areas, key=lambda area: len(area.logic))
+                stores = [store for store in busiest.stores if store not in self._seasonal]
+                priced_path(shared, Kept(stores, structure.quick_automata), self._prices, shared.within(0.2))
+            return
         prices = price_and_fix(shared, structure, kept, self._prices)
         if len(kept.automata) < len(structure.logic) == len(structure.start_automata):
             prices = price_and_fix(shared, structure, kept := Kept(kept.stores, structure.start_automata), self._prices)
