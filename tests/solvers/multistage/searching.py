@@ -24,9 +24,9 @@ def problem_of(source):
     return Problem.of(source._plant, source, Control())
 
 
-def structure_of(source):
+def structure_of(source, window_steps=72):
     problem = problem_of(source)
-    return Structure(Multistage.of(presolved(problem.matrix), problem.steps, problem.families, 72))
+    return Structure(Multistage.of(presolved(problem.matrix), problem.steps, problem.families, window_steps))
 
 
 def optimum_of(problem):

@@ -88,10 +88,11 @@ def _intervals(
 
 def _together(intervals: Sequence[_Interval], peak: Peak) -> History:
     """One layer with the states of them all. The next step merges those that are the same."""
-    live = [each for each in intervals if len(each.layer.state)] or [intervals[0]]
+    if not (live := [each for each in intervals if math.isfinite(each.bound)]):
+        return intervals[0].layer
     lifts = np.array([each.layer.offset[-1] + peak.price * (each.low - peak.lowest) for each in live])
     sizes = np.concatenate([np.diff(each.layer.first_piece) for each in live])
     pieces = np.concatenate([each.layer.pieces for each in live])
-    pieces[:, VALUE] += np.repeat(np.nan_to_num(lifts - lifts.min()), [len(each.layer.pieces) for each in live])
+    pieces[:, VALUE] += np.repeat(lifts - lifts.min(), [len(each.layer.pieces) for each in live])
     states = np.concatenate([each.layer.state for each in live])
     return History(np.array([0, len(states)]), states, np.append(0, sizes.cumsum()), pieces, lifts.min(keepdims=True))
