@@ -54,7 +54,7 @@ def without_new_equipment(plant: Plant) -> Plant:
 def case_label(plant: Plant, built: bool, way: str) -> str:
     if not (new := new_equipment(plant)):
         return way.capitalize()
-    return f"{'With' if built else 'Without'} {' and '.join(new)}, {way}"
+    return f"{'With' if built else 'Without'} {listed(new)}, {way}"
 
 
 def how_it_runs_today(plant: Plant, control: Control) -> Today:

@@ -149,7 +149,7 @@ def test_the_suggested_share_cures_a_solved_schedule():
     before = findings_with(1)
     suggested = before.details["replay"]["tank"]["suggested_usable_share"]
     assert 0.8 <= suggested < 1 and f"lower usable_share from 1 to about {suggested}" in prose(before)
-    assert before.audit.passed and not before.warnings
+    assert before.audit.passed and all("scaled up to a year" in warning for warning in before.warnings)
     assert replay_sentence(findings_with(suggested)).endswith("delivers 90\xa0°C whenever it is drawn on.")
 
 

@@ -129,7 +129,7 @@ def test_a_warmed_process_is_kept_for_its_module(tmp_path, monkeypatch):
     )
     monkeypatch.syspath_prepend(tmp_path)
     with closing(Pool()) as pool:
-        pool.warm_up("heavy")
+        pool.warm_up("heavy", 1)
         patience = Control().within(60)
         while not (tmp_path / "heavy.loaded").exists():
             patience.check()
