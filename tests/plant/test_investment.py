@@ -89,7 +89,7 @@ def test_a_plant_that_no_rule_runs_is_compared_with_its_own_optimum():
 class Stove(optmodel.Unit):
     """Up to 1 MW, at 20 a MWh."""
 
-    type: Literal["stove"]
+    type: Literal["plain_stove"]
 
     def build(self, block, horizon):
         block.heat = pyo.Var(horizon.steps, bounds=(0, 1))
@@ -99,7 +99,7 @@ class Stove(optmodel.Unit):
 @pytest.mark.parametrize("is_held", [False, True])
 def test_a_plant_with_a_user_s_own_unit_is_compared_too(is_held):
     keys = peaky()
-    keys["units"]["stove"] = {"type": "stove"}
+    keys["units"]["stove"] = {"type": "plain_stove"}
     problem = optmodel.build(optmodel.load(keys)) if is_held else optmodel.load(keys)
     assert earned(run(problem)) == pytest.approx(40)
     assert not is_held or problem.units["stove"].heat[3].value == pytest.approx(0)
