@@ -81,8 +81,21 @@ class _Search:
     def _prove(self, proof: LagrangianProof) -> None:
         while self.boxes.open:
             self._polish()
-            if not proof.run_round():
+            if not (proof.run_round() or self._polish_rivals()):
                 return
+
+    def _polish_rivals(self) -> bool:
+        """Sizes that stay open only because they were run roughly. Returns whether there were any."""
+        trials, boxes = self._trials, self.boxes
+        points = {tuple(each.largest for each in box): box for box in boxes.open if all(each.is_fixed for each in box)}
+        rivals = [sizes for sizes in points if sizes in trials.tried and sizes not in trials.polished][: trials.batch]
+        trials.aim = 0.0
+        trials.attempt(rivals, thorough=True)
+        for sizes in rivals:
+            for cuts in self._cuts:
+                cuts.add_largest(points[sizes])
+            boxes.update(points[sizes])
+        return bool(rivals) and all(sizes in trials.polished for sizes in rivals)
 
     def _close_in_by_relaxation(self) -> None:
         """Where on/off rules matter little, the LP relaxation bounds well and points to better sizes."""
