@@ -83,8 +83,7 @@ class Benders:
         self._trials.attempt(candidates, estimate)
         if best := self._trials.best_built:
             margin = _MISLEADING * abs(self._trials.value(best))
-            for each in self._cuts:
-                self.has_been_misled |= each.drop_misleading_estimates(margin)
+            self.has_been_misled |= any(each.has_misleading_estimates(margin) for each in self._cuts)
 
     def follow_slopes(self, starts: Sequence[Sizes], worth_a_round: float) -> None:
         """A heuristic for a plant with on/off rules: steps within a trust region, on estimates in place of cuts.

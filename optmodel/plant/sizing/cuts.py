@@ -83,20 +83,15 @@ class Cuts:
             self.estimates[sizes] = replace(cut, constant=cut.constant + run.cost - tangent.objective)
             self.prices[sizes] = fixed.prices_of(tangent)
 
-    def drop_misleading_estimates(self, margin: float) -> bool:
-        """Those that another trial undercuts by that much money. Returns whether there were any.
+    def has_misleading_estimates(self, margin: float) -> bool:
+        """Whether a trial undercuts any of them by that much money.
 
         A fixed commitment cannot show that a larger store would spare a start.
         """
         named, worth = self.runner.sizing.named, self.runner.sizing.worth_of_cost
         trials = [(defaultdict(float, features(named(sizes))), run.cost) for sizes, run in self.runner.runs.items()]
-        sound = {
-            sizes: line
-            for sizes, line in self.estimates.items()
-            if all(worth * (line.at(point) - cost) <= margin for point, cost in trials)
-        }
-        has_dropped, self.estimates = len(sound) < len(self.estimates), sound
-        return has_dropped
+        lines = self.estimates.values()
+        return any(worth * (line.at(point) - cost) > margin for line in lines for point, cost in trials)
 
     def estimated_cost(self, sizes: Sizes) -> float:
         """Between the trials of one open size, and otherwise the highest of the estimates and of the widest cuts."""
