@@ -93,7 +93,7 @@ def open_district(seed):
     return keys | STUDY | {"economics": {"years": 10, "interest": 0.05}}
 
 
-@pytest.mark.parametrize("seed", seeds(2, 24))
+@pytest.mark.parametrize("seed", seeds(0, 24))
 def test_no_sizes_of_a_district_beat_the_bound(seed, monkeypatch):
     monkeypatch.setattr(search, "_FEW_STEPS", 100 * (seed % 2))
     keys = open_district(seed)
